@@ -1,0 +1,3 @@
+//! Interning benchmarks.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Executor benchmarks.
+
+fn main() {}

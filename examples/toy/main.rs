@@ -1,0 +1,3 @@
+//! A toy compiler.
+
+fn main() {}

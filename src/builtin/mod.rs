@@ -1,0 +1,1 @@
+//! MLIR's builtin types, attributes and locations.

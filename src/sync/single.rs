@@ -1,0 +1,165 @@
+//! The back end for one thread: plain cells, loads and stores.
+//!
+//! These types stay `Send` and `Sync`, so that a program has the same bounds with and without the
+//! `parallel` feature. What makes that sound is [`Owner`]: only the thread that made a piece of shared
+//! state may change it.
+
+use std::cell::{Cell, RefCell, RefMut};
+use std::sync::atomic as real;
+pub(crate) use std::thread::yield_now;
+
+use super::{Ordering, UniqueNumbers, per_thread};
+
+per_thread! {
+    /// Zero until the thread first owns something.
+    static THREAD_NUMBER: Cell<u64> = Cell::new(0);
+}
+
+/// The one thread that may change some shared state.
+#[derive(Clone, Copy)]
+pub(crate) struct Owner(u64);
+
+impl Owner {
+    pub(crate) fn current() -> Self {
+        static THREADS: UniqueNumbers = UniqueNumbers::new();
+        if THREAD_NUMBER.get() == 0 {
+            THREAD_NUMBER.set(THREADS.draw());
+        }
+        Self(THREAD_NUMBER.get())
+    }
+
+    #[inline]
+    pub(crate) fn is_current(self) -> bool {
+        self.0 == THREAD_NUMBER.get()
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(crate) fn assert_current(self) {
+        assert!(
+            self.is_current(),
+            "ipse was built without its `parallel` feature, so only the thread that made a context may change it"
+        );
+    }
+}
+
+/// A cell in place of a lock.
+pub(crate) struct Mutex<T> {
+    owner: Owner,
+    value: RefCell<T>,
+}
+
+// SAFETY: every access through `&self` first checks that it is on the owning thread, and guards are not `Send`.
+unsafe impl<T: Send> Sync for Mutex<T> {}
+
+impl<T> Mutex<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self { owner: Owner::current(), value: RefCell::new(value) }
+    }
+
+    #[inline]
+    pub(crate) fn lock(&self) -> RefMut<'_, T> {
+        self.owner.assert_current();
+        self.value.borrow_mut()
+    }
+
+    pub(crate) fn get_mut(&mut self) -> &mut T {
+        self.value.get_mut()
+    }
+}
+
+impl<T: Default> Default for Mutex<T> {
+    fn default() -> Self {
+        Self::new(T::default())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct RwLock<T>(Mutex<T>);
+
+impl<T> RwLock<T> {
+    #[inline]
+    pub(crate) fn read(&self) -> RefMut<'_, T> {
+        self.0.lock()
+    }
+
+    #[inline]
+    pub(crate) fn write(&self) -> RefMut<'_, T> {
+        self.0.lock()
+    }
+}
+
+/// An atomic whose read-modify-writes are a load and a store. Any thread may load it; callers check an
+/// [`Owner`] before they change it.
+macro_rules! unlocked_atomic {
+    ($name:ident $(<$param:ident>)?, $value:ty) => {
+        pub(crate) struct $name $(<$param>)? (real::$name $(<$param>)?);
+
+        #[allow(dead_code, reason = "not every width uses every operation")]
+        impl $(<$param>)? $name $(<$param>)? {
+            #[inline]
+            pub(crate) fn new(value: $value) -> Self {
+                Self(real::$name::new(value))
+            }
+
+            #[inline]
+            pub(crate) fn load(&self, order: Ordering) -> $value {
+                self.0.load(order)
+            }
+
+            #[inline]
+            pub(crate) fn store(&self, value: $value, order: Ordering) {
+                self.0.store(value, order);
+            }
+
+            #[inline]
+            pub(crate) fn compare_exchange(
+                &self,
+                expected: $value,
+                new: $value,
+                _: Ordering,
+                _: Ordering,
+            ) -> Result<$value, $value> {
+                let old = self.update(|old| if old == expected { new } else { old });
+                if old == expected { Ok(old) } else { Err(old) }
+            }
+
+            #[inline]
+            fn update(&self, change: impl FnOnce($value) -> $value) -> $value {
+                // Relaxed: the owner reads its own stores.
+                let old = self.0.load(Ordering::Relaxed);
+                // Release: pairs with the caller's acquire loads on threads that only read.
+                self.0.store(change(old), Ordering::Release);
+                old
+            }
+        }
+    };
+}
+
+macro_rules! unlocked_integer {
+    ($name:ident, $value:ty) => {
+        unlocked_atomic!($name, $value);
+
+        #[allow(dead_code, reason = "not every width uses every operation")]
+        impl $name {
+            #[inline]
+            pub(crate) fn fetch_add(&self, amount: $value, _: Ordering) -> $value {
+                self.update(|old| old.wrapping_add(amount))
+            }
+
+            #[inline]
+            pub(crate) fn fetch_sub(&self, amount: $value, _: Ordering) -> $value {
+                self.update(|old| old.wrapping_sub(amount))
+            }
+
+            #[inline]
+            pub(crate) fn fetch_or(&self, bits: $value, _: Ordering) -> $value {
+                self.update(|old| old | bits)
+            }
+        }
+    };
+}
+
+unlocked_atomic!(AtomicPtr<T>, *mut T);
+unlocked_integer!(AtomicU32, u32);
+unlocked_integer!(AtomicU64, u64);

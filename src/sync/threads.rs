@@ -1,0 +1,1 @@
+//! Threads, and the ways they wait for each other.

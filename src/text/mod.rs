@@ -1,0 +1,3 @@
+//! MLIR's text format.
+
+mod values;
