@@ -1,0 +1,173 @@
+//! Parallel loops.
+
+use std::convert::Infallible;
+use std::iter;
+
+use super::items::{Disjoint, Source};
+use super::{Enumerated, Items, Pool, Worker, backend};
+
+/// The most runs of neighbouring items that a reduction folds separately.
+const REDUCTION_BLOCKS: usize = 1024;
+
+/// How a loop divides its items among the workers. No result depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Halves the items a few times, and further whenever a worker runs out.
+    #[default]
+    Adaptive,
+    /// One run of neighbouring items for each thread, all of about the same length.
+    Static,
+    /// Workers take items from the front, so they start in index order.
+    Dynamic {
+        /// How many items a worker takes at a time. 0 counts as 1.
+        chunk: usize,
+    },
+    /// Workers take a share of what remains from the front, so the chunks shrink.
+    Guided {
+        /// The fewest items a worker takes at a time. 0 counts as 1.
+        min_chunk: usize,
+    },
+}
+
+impl Schedule {
+    /// The same schedule, for a loop whose every step covers `block` items.
+    fn in_blocks_of(self, block: usize) -> Self {
+        match self {
+            Self::Adaptive | Self::Static => self,
+            Self::Dynamic { chunk } => Self::Dynamic { chunk: chunk.div_ceil(block) },
+            Self::Guided { min_chunk } => Self::Guided { min_chunk: min_chunk.div_ceil(block) },
+        }
+    }
+}
+
+/// Where a loop was started.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Host<'a> {
+    Pool(&'a Pool),
+    Worker(&'a Worker),
+}
+
+/// A parallel loop, from [`Pool::over`] or [`Worker::over`]. Its body gets the worker and one item.
+///
+/// ```
+/// let pool = ipse::exec::Pool::shared();
+/// let mut squares = [0; 4];
+/// pool.over(&mut squares).enumerate().for_each(|_, (index, square)| *square = index * index);
+/// assert_eq!(pool.over(&squares).map(|_, square| square + 1), [1, 2, 5, 10]);
+/// assert_eq!(pool.over(0..5).map_reduce(|_, i| i.to_string(), |a, b| a + &b).unwrap(), "01234");
+/// assert_eq!(pool.over(0..100).try_for_each(|_, i| if i < 7 { Ok(()) } else { Err(i) }), Err(7));
+/// ```
+///
+/// # Panics
+/// If the body panics, workers start no more items, and the panic is passed on once none is running.
+#[derive(Debug)]
+#[must_use = "a loop does nothing until it is given a body"]
+pub struct Loop<'a, I> {
+    host: Host<'a>,
+    items: I,
+    schedule: Schedule,
+}
+
+impl<'a, I: Items> Loop<'a, I> {
+    pub(super) fn new(host: Host<'a>, items: I) -> Self {
+        Self { host, items, schedule: Schedule::default() }
+    }
+
+    /// Sets how the items are divided among the workers.
+    pub fn schedule(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// Pairs each item with its position, from 0.
+    pub fn enumerate(self) -> Loop<'a, Enumerated<I>> {
+        Loop { host: self.host, items: Enumerated(self.items), schedule: self.schedule }
+    }
+
+    /// Runs `body` on every item.
+    pub fn for_each(self, body: impl Fn(&Worker, I::Item) + Sync) {
+        let Ok(()) = self.try_for_each(infallible(body));
+    }
+
+    /// Runs `body` on every item, and returns the results in the items' order.
+    pub fn map<R: Send>(self, body: impl Fn(&Worker, I::Item) -> R + Sync) -> Vec<R> {
+        let Ok(results) = self.try_map(infallible(body));
+        results
+    }
+
+    /// Runs `body` on every item up to the first that fails. Later items may or may not run.
+    ///
+    /// # Errors
+    /// The error of the failing item with the lowest index, at any thread count.
+    pub fn try_for_each<E: Send>(
+        self,
+        body: impl Fn(&Worker, I::Item) -> Result<(), E> + Sync,
+    ) -> Result<(), E> {
+        let source = self.items.into_source();
+        self.host.drive(source.count(), self.schedule, |worker, index| {
+            // SAFETY: `drive` gives each index below the count at most once.
+            body(worker, unsafe { source.take(index) })
+        })
+    }
+
+    /// Like [`try_for_each`](Self::try_for_each), but returns the results in the items' order.
+    ///
+    /// # Errors
+    /// The error of the failing item with the lowest index, at any thread count.
+    pub fn try_map<R: Send, E: Send>(
+        self,
+        body: impl Fn(&Worker, I::Item) -> Result<R, E> + Sync,
+    ) -> Result<Vec<R>, E> {
+        let source = self.items.into_source();
+        let mut results = Vec::from_iter(iter::repeat_with(|| None).take(source.count()));
+        let slots = Disjoint::new(&mut results);
+        self.host.drive(source.count(), self.schedule, |worker, index| {
+            // SAFETY: `drive` gives each index below the count, which is the same for both, at most once.
+            let (item, slot) = unsafe { (source.take(index), slots.take(index)) };
+            body(worker, item).map(|result| *slot = Some(result))
+        })?;
+        Ok(results.into_iter().map(|result| result.expect("no item failed, so all have run")).collect())
+    }
+
+    /// Maps every item, and combines neighbouring results until one is left: `None` if there is no item.
+    ///
+    /// `combine` always gets the earlier items on its left. How they are grouped depends on their number
+    /// alone, so even a sum of floats is the same at any thread count and on any schedule.
+    pub fn map_reduce<R: Send>(
+        self,
+        map: impl Fn(&Worker, I::Item) -> R + Sync,
+        combine: impl Fn(R, R) -> R + Sync,
+    ) -> Option<R> {
+        let source = self.items.into_source();
+        let count = source.count();
+        let block = count.div_ceil(REDUCTION_BLOCKS).max(1);
+        let blocks =
+            Loop::new(self.host, 0..count.div_ceil(block)).schedule(self.schedule.in_blocks_of(block));
+        let folded = blocks.map(|worker, number| {
+            let indices = (number * block..count).take(block);
+            // SAFETY: each block runs once, and the blocks divide the indices below the count among them.
+            indices.map(|index| map(worker, unsafe { source.take(index) })).reduce(&combine)
+        });
+        folded.into_iter().flatten().reduce(&combine)
+    }
+}
+
+impl Host<'_> {
+    /// Calls `step` at most once with each index below `count`, and with all up to the first that fails.
+    fn drive<E: Send>(
+        self,
+        count: usize,
+        schedule: Schedule,
+        step: impl Fn(&Worker, usize) -> Result<(), E> + Sync,
+    ) -> Result<(), E> {
+        let drive = |worker: &Worker| backend::drive(worker, count, schedule, step);
+        match self {
+            Self::Pool(pool) => pool.run(drive),
+            Self::Worker(worker) => drive(worker),
+        }
+    }
+}
+
+fn infallible<T, R>(body: impl Fn(&Worker, T) -> R) -> impl Fn(&Worker, T) -> Result<R, Infallible> {
+    move |worker, item| Ok(body(worker, item))
+}

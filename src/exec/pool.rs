@@ -1,0 +1,120 @@
+//! The handle to a pool of workers.
+
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use super::loops::Host;
+use super::{Barrier, Items, Loop, PoolBuilder, Scope, Worker, backend};
+
+/// A cheap handle to a set of workers. Clones refer to the same workers.
+///
+/// Any thread may call a pool, several at once, and so may the pool's own tasks. The caller takes part in
+/// the work, so a pool of N threads starts N - 1, when it first has a task to offer them. Dropping the last
+/// handle waits for those threads to end.
+#[derive(Clone)]
+pub struct Pool(pub(super) backend::Handle);
+
+// A task's panic leaves the pool as it was.
+impl UnwindSafe for Pool {}
+impl RefUnwindSafe for Pool {}
+
+impl Pool {
+    /// The process-wide pool, which has the defaults of [`PoolBuilder`]. Getting it starts no thread.
+    #[inline]
+    pub fn shared() -> Self {
+        Self(backend::Handle::shared())
+    }
+
+    /// Starts to describe a pool with threads of its own.
+    pub fn builder() -> PoolBuilder {
+        PoolBuilder::default()
+    }
+
+    /// How many threads may work on one call, the caller included. Always 1 without the `parallel` feature.
+    pub fn threads(&self) -> usize {
+        self.0.threads()
+    }
+
+    /// What the pool has done so far. A call's tasks are all counted once the outermost call has returned.
+    pub fn stats(&self) -> Stats {
+        self.0.stats()
+    }
+
+    /// Runs `body` on this thread, as one of the pool's workers.
+    ///
+    /// Inside one of the pool's tasks, `body` gets the worker that runs that task.
+    pub fn run<R>(&self, body: impl FnOnce(&Worker) -> R) -> R {
+        self.0.run(body)
+    }
+
+    /// [`Worker::join`], from any thread.
+    ///
+    /// # Panics
+    /// If a task does.
+    pub fn join<A: Send, B: Send>(
+        &self,
+        first: impl FnOnce(&Worker) -> A + Send,
+        second: impl FnOnce(&Worker) -> B + Send,
+    ) -> (A, B) {
+        self.run(|worker| worker.join(first, second))
+    }
+
+    /// [`Worker::scope`], from any thread.
+    ///
+    /// # Panics
+    /// If `body` or a task does.
+    pub fn scope<'env, R>(&self, body: impl FnOnce(&Scope<'env>) -> R) -> R {
+        self.run(|worker| worker.scope(body))
+    }
+
+    /// A parallel loop over a range or a slice.
+    pub fn over<I: Items>(&self, items: I) -> Loop<'_, I> {
+        Loop::new(Host::Pool(self), items)
+    }
+
+    /// Runs `task` once on every worker, all at the same time, and returns the results in the order of
+    /// [`Worker::index`]. It waits for busy workers to finish what they are doing.
+    ///
+    /// Inside one of the pool's own tasks the other workers may never come free, so there `task` runs on the
+    /// calling worker alone, as a nested region does in OpenMP.
+    ///
+    /// ```
+    /// let pool = ipse::exec::Pool::builder().threads(3).build();
+    /// let indices = pool.broadcast(|worker, barrier| {
+    ///     barrier.wait();
+    ///     worker.index()
+    /// });
+    /// assert_eq!(indices, Vec::from_iter(0..pool.threads()));
+    /// ```
+    ///
+    /// # Panics
+    /// If `task` does, with the first panic, once it has ended everywhere.
+    pub fn broadcast<R: Send>(&self, task: impl Fn(&Worker, &Barrier<'_>) -> R + Sync) -> Vec<R> {
+        self.0.broadcast(task)
+    }
+}
+
+impl Default for Pool {
+    /// [`Pool::shared`].
+    fn default() -> Self {
+        Self::shared()
+    }
+}
+
+impl fmt::Debug for Pool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pool").field("threads", &self.threads()).finish_non_exhaustive()
+    }
+}
+
+/// Counts of what a pool has done. Without the `parallel` feature nothing is scheduled, and all are zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Tasks forked: one for each `join` and each `spawn`, and one each time a loop is split.
+    pub tasks: u64,
+    /// Tasks that a worker took from another worker.
+    pub steals: u64,
+    /// Times that a worker went to sleep.
+    pub sleeps: u64,
+}

@@ -1,0 +1,99 @@
+//! The back end without threads: every task is a plain call.
+
+use std::collections::VecDeque;
+use std::marker::PhantomData;
+
+use super::scope::Spawned;
+use super::{Barrier, PoolBuilder, Schedule, Scope, Stats, Worker};
+use crate::sync::Mutex;
+
+#[derive(Clone)]
+pub(super) struct Handle;
+
+impl Handle {
+    #[inline]
+    pub(super) fn shared() -> Self {
+        Self
+    }
+
+    pub(super) fn new(_: PoolBuilder) -> Self {
+        Self
+    }
+
+    pub(super) fn threads(&self) -> usize {
+        1
+    }
+
+    pub(super) fn stats(&self) -> Stats {
+        Stats::default()
+    }
+
+    pub(super) fn run<R>(&self, body: impl FnOnce(&Worker) -> R) -> R {
+        body(&Worker::new(Seat))
+    }
+
+    pub(super) fn broadcast<R>(&self, task: impl Fn(&Worker, &Barrier<'_>) -> R) -> Vec<R> {
+        vec![self.run(|worker| task(worker, &Barrier::new(Member(PhantomData))))]
+    }
+}
+
+pub(super) struct Seat;
+
+impl Seat {
+    #[inline]
+    pub(super) fn index(&self) -> usize {
+        0
+    }
+
+    #[inline]
+    pub(super) fn threads(&self) -> usize {
+        1
+    }
+}
+
+/// The only member of a barrier.
+pub(super) struct Member<'a>(PhantomData<&'a ()>);
+
+impl Member<'_> {
+    pub(super) fn workers(&self) -> usize {
+        1
+    }
+
+    pub(super) fn wait(&self) -> bool {
+        true
+    }
+}
+
+#[inline]
+pub(super) fn join<A, B>(
+    worker: &Worker,
+    first: impl FnOnce(&Worker) -> A,
+    second: impl FnOnce(&Worker) -> B,
+) -> (A, B) {
+    (first(worker), second(worker))
+}
+
+pub(super) fn drive<E>(
+    worker: &Worker,
+    count: usize,
+    _: Schedule,
+    step: impl Fn(&Worker, usize) -> Result<(), E>,
+) -> Result<(), E> {
+    (0..count).try_for_each(|index| step(worker, index))
+}
+
+pub(super) struct Spawner<'env>(Mutex<VecDeque<Spawned<'env>>>);
+
+pub(super) fn scope<'env, R>(worker: &Worker, body: impl FnOnce(&Scope<'env>) -> R) -> R {
+    let scope = Scope(Spawner(Mutex::default()));
+    let result = body(&scope);
+    let next = || scope.0.0.lock().pop_front();
+    while let Some(task) = next() {
+        task(worker, &scope);
+    }
+    result
+}
+
+pub(super) fn spawn<'env>(scope: &Scope<'env>, task: Spawned<'env>) {
+    scope.0.0.lock().push_back(task);
+}
