@@ -5,7 +5,15 @@
 mod sync;
 
 #[allow(unsafe_code)]
+mod refcount;
+#[allow(unsafe_code)]
+mod uniquer;
+
+#[allow(unsafe_code)]
 pub mod exec;
+
+#[forbid(unsafe_code)]
+mod context;
 
 #[forbid(unsafe_code)]
 pub mod affine;
@@ -19,3 +27,12 @@ pub mod pass;
 #[cfg(feature = "ir")]
 #[forbid(unsafe_code)]
 pub mod text;
+
+pub use context::{Class, Context, ContextBuilder, InvalidValue, Key, Kind, Printer};
+pub use refcount::{Strong, Weak};
+#[doc(hidden)]
+pub use uniquer::TracesEveryField;
+pub use uniquer::{
+    AlreadySet, AnyHandle, Attribute, Collected, Handle, KindStatistics, Location, SetOnce, Statistics, Trace, Tracer,
+    Type,
+};

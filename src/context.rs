@@ -1,0 +1,223 @@
+//! The context: interned values, and the pool that passes run on.
+
+mod handles;
+mod kind;
+pub(crate) mod printer;
+
+use std::any::type_name;
+use std::fmt;
+
+use kind::AnyKind;
+pub use kind::{Class, InvalidValue, Key, Kind};
+pub use printer::Printer;
+
+use crate::exec::Pool;
+use crate::refcount::Strong;
+use crate::uniquer::{AnyHandle, Collected, Counting, Handle, Identified, KeyHash, Statistics, Trace, Uniquer};
+
+/// Owns interned values: equal values get the same [`Handle`], from any thread.
+///
+/// Share it by reference. Everything but [`collect`](Self::collect) takes `&self`.
+///
+/// Without the `parallel` feature a context has no locks, and belongs to the thread that made it. Other threads
+/// may read values through it, but panic if they intern, find, retain or collect.
+pub struct Context {
+    uniquer: Uniquer<dyn AnyKind>,
+    pool: Pool,
+}
+
+impl Context {
+    /// An empty context on the [shared pool](Pool::shared). It starts no thread.
+    pub fn new() -> Self {
+        Self::builder().build()
+    }
+
+    /// Starts a context with other settings than the defaults.
+    pub fn builder() -> ContextBuilder {
+        ContextBuilder::default()
+    }
+
+    /// The pool that passes over this context run on.
+    pub fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
+    /// Returns the handle of the value that equals `value`, which is inserted if there is none.
+    ///
+    /// # Panics
+    /// Where [`try_intern`](Self::try_intern) fails.
+    #[inline]
+    #[track_caller]
+    pub fn intern<K: Kind>(&self, value: K) -> Handle<K> {
+        self.intern_by(value)
+    }
+
+    /// As [`intern`](Self::intern), for a value that may be invalid.
+    ///
+    /// # Errors
+    /// If [`Kind::verify`] refuses the value, or it holds a handle that this context doesn't contain.
+    ///
+    /// # Panics
+    /// If the context already holds 2^28 values.
+    #[inline]
+    pub fn try_intern<K: Kind>(&self, value: K) -> Result<Handle<K>, InvalidValue> {
+        self.try_intern_by(value)
+    }
+
+    /// As [`intern`](Self::intern), but builds the value only if it is new.
+    ///
+    /// # Panics
+    /// Where [`try_intern_by`](Self::try_intern_by) fails or panics.
+    #[inline]
+    #[track_caller]
+    pub fn intern_by<K: Kind>(&self, key: impl Key<K>) -> Handle<K> {
+        match self.try_intern_by(key) {
+            Ok(handle) => handle,
+            Err(error) => invalid(type_name::<K>(), error),
+        }
+    }
+
+    /// As [`try_intern`](Self::try_intern), but builds the value only if it is new.
+    ///
+    /// # Errors
+    /// Where `try_intern` fails.
+    ///
+    /// # Panics
+    /// Where `try_intern` does, and if the key doesn't hash as the value that it builds.
+    #[inline]
+    pub fn try_intern_by<K: Kind>(&self, key: impl Key<K>) -> Result<Handle<K>, InvalidValue> {
+        self.uniquer.intern(key, Key::matches, |key, hash| self.check_new(key.build(self), hash))
+    }
+
+    #[inline]
+    fn check_new<K: Kind>(&self, value: K, key_hash: KeyHash) -> Result<K, InvalidValue> {
+        // Otherwise one value could be interned twice, through two sorts of key.
+        assert!(
+            KeyHash::of::<K>(&value) == key_hash,
+            "a key of `{}` doesn't hash as the value that it builds",
+            type_name::<K>()
+        );
+        if !self.uniquer.contains_children(&value) {
+            return Err(InvalidValue::new("it holds a handle that is from another context, or was collected"));
+        }
+        value.verify(self)?;
+        Ok(value)
+    }
+
+    /// Returns the handle of the value that `key` stands for, if there is one. It inserts nothing.
+    #[inline]
+    pub fn find<K: Kind>(&self, key: &impl Key<K>) -> Option<Handle<K>> {
+        self.uniquer.find(key, |value| key.matches(value))
+    }
+
+    /// Reads a value, without a lock.
+    ///
+    /// # Panics
+    /// If the handle is from another context, or its value was collected.
+    #[inline]
+    #[track_caller]
+    pub fn get<K: Kind>(&self, handle: Handle<K>) -> &K {
+        match self.try_get(handle) {
+            Some(value) => value,
+            None => stale(handle),
+        }
+    }
+
+    /// Reads a value, unless the handle is from another context or its value was collected.
+    #[inline]
+    pub fn try_get<K: Kind>(&self, handle: Handle<K>) -> Option<&K> {
+        self.uniquer.get(handle.id())
+    }
+
+    /// Whether the handle is from this context, and its value has not been collected.
+    #[inline]
+    pub fn contains(&self, handle: impl AnyHandle) -> bool {
+        self.uniquer.contains(handle.id())
+    }
+
+    /// Makes a counted reference, which keeps the value through collections and after the context is gone.
+    ///
+    /// # Panics
+    /// Where [`get`](Self::get) does.
+    #[inline]
+    #[track_caller]
+    pub fn retain<K: Kind>(&self, handle: Handle<K>) -> Strong<K> {
+        match self.uniquer.retain(handle.id()) {
+            Some(strong) => strong,
+            None => stale(handle),
+        }
+    }
+
+    /// Frees every value that neither `roots` nor a [`Strong`] reaches. Handles to the rest stay valid.
+    ///
+    /// `roots` is anything that holds handles: a module, a slice of types, a tuple of those, or `&()` for none.
+    /// The time is linear in the values, and nothing recurses.
+    ///
+    /// # Panics
+    /// If a root is from another context or was already collected; nothing is freed then. If a destructor
+    /// panics, the collection finishes before the panic goes on.
+    pub fn collect(&mut self, roots: &(impl Trace + ?Sized)) -> Collected {
+        self.uniquer.collect(&roots)
+    }
+
+    /// Measures what the context holds, by kind. The time is linear in the values.
+    pub fn statistics(&self) -> Statistics {
+        self.uniquer.statistics()
+    }
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context").field("pool", &self.pool).finish_non_exhaustive()
+    }
+}
+
+// A panic in user code leaves the tables as they were, or as a finished collection leaves them.
+impl std::panic::UnwindSafe for Context {}
+impl std::panic::RefUnwindSafe for Context {}
+
+/// The settings of a [`Context`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ContextBuilder {
+    pool: Option<Pool>,
+    counting: Counting,
+}
+
+impl ContextBuilder {
+    /// Runs passes on this pool, in place of the shared one.
+    pub fn pool(mut self, pool: Pool) -> Self {
+        self.pool = Some(pool);
+        self
+    }
+
+    /// Counts which layer answers each lookup, for [`Context::statistics`]. Threads then share the counters, so
+    /// lookups are several times slower.
+    pub fn count_lookups(mut self) -> Self {
+        self.counting = Counting::On;
+        self
+    }
+
+    /// Makes the context.
+    pub fn build(self) -> Context {
+        Context { uniquer: Uniquer::new(self.counting), pool: self.pool.unwrap_or_else(Pool::shared) }
+    }
+}
+
+#[cold]
+#[track_caller]
+fn stale(handle: impl AnyHandle) -> ! {
+    panic!("{handle:?} is from another context, or its value was collected")
+}
+
+#[cold]
+#[track_caller]
+fn invalid(kind: &str, error: InvalidValue) -> ! {
+    panic!("invalid `{kind}`: {error}")
+}

@@ -1,0 +1,170 @@
+//! What a user implements to have values of their own interned.
+
+use std::any::Any;
+use std::error::Error;
+use std::fmt::{self, Write as _};
+use std::hash::Hash;
+
+use super::{Context, Printer};
+use crate::uniquer::{Attribute, Location, Stored, Trace, TracesEveryField, Type};
+
+/// A Rust type whose values can be interned. It needs no registration.
+///
+/// ```
+/// use ipse::{Context, Kind, Type};
+///
+/// ipse::traced! {
+///     #[derive(Debug, PartialEq, Eq, Hash)]
+///     struct Int { bits: u32 }
+/// }
+/// impl Kind for Int { type Class = Type; }
+///
+/// let cx = Context::new();
+/// let int = cx.intern(Int { bits: 32 });
+/// assert_eq!(int, cx.intern(Int { bits: 32 }));
+/// assert_eq!(cx.get(int).bits, 32);
+/// ```
+///
+/// `Eq` and `Hash` give a value its identity; keep a float as its bits. `Eq` may run under one of the context's
+/// locks, so it must not intern. Any other code of a kind, its destructor too, may intern or panic.
+///
+/// Refer to other interned values by handle. A [`Strong`](crate::Strong) in a field works, but is a root: what
+/// it holds is freed one collection later than its holder, and a cycle of them never is.
+pub trait Kind: fmt::Debug + Eq + Hash + Trace + TracesEveryField + Send + Sync + 'static {
+    /// What a handle to this kind erases to: [`Type`], [`Attribute`], [`Location`], or `()` for none of them.
+    type Class: Class;
+
+    /// Set by the affine kinds, which share one mutex.
+    #[doc(hidden)]
+    const AFFINE: bool = false;
+
+    /// Checks the parameters, before a value is first inserted. A lookup that finds the value doesn't need it.
+    ///
+    /// # Errors
+    /// If the value must not exist.
+    fn verify(&self, cx: &Context) -> Result<(), InvalidValue> {
+        let _ = cx;
+        Ok(())
+    }
+
+    /// Writes the value as users should see it; children go through [`Printer::print`].
+    ///
+    /// By default this is the `Debug` form, in which children show as numbers that vary from run to run.
+    ///
+    /// # Errors
+    /// If the printer fails.
+    fn print(&self, printer: &mut Printer<'_>) -> fmt::Result {
+        write!(printer, "{self:?}")
+    }
+
+    /// Writes the value where it occurs inside itself, as a recursive type does: usually just its name.
+    ///
+    /// # Errors
+    /// If the printer fails.
+    fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result {
+        printer.write_str("...")
+    }
+}
+
+/// What a [`Kind`] erases to: [`Type`], [`Attribute`], [`Location`], or `()` for none of them.
+pub trait Class: sealed::Sealed {}
+
+mod sealed {
+    pub trait Sealed {}
+}
+
+macro_rules! classes {
+    ($($class:ty),*) => {$(
+        impl sealed::Sealed for $class {}
+        impl Class for $class {}
+    )*};
+}
+classes!(Type, Attribute, Location, ());
+
+/// A stand-in for a value of kind `K`, usually a borrowed one, so that a lookup builds nothing.
+///
+/// A key must hash exactly as the value that it builds does. That is checked on every insertion.
+///
+/// ```
+/// use ipse::{Context, Key, Kind};
+///
+/// ipse::traced! {
+///     #[derive(Debug, PartialEq, Eq, Hash)]
+///     struct Name(Box<str>);
+/// }
+/// impl Kind for Name { type Class = (); }
+///
+/// impl Key<Name> for &str {
+///     fn matches(&self, name: &Name) -> bool { **self == *name.0 }
+///     fn build(self, _: &Context) -> Name { Name(self.into()) }
+/// }
+///
+/// let cx = Context::new();
+/// assert_eq!(cx.find::<Name>(&"main"), None);
+/// let main = cx.intern_by::<Name>("main");
+/// assert_eq!(cx.find::<Name>(&"main"), Some(main));
+/// ```
+pub trait Key<K>: Hash {
+    /// Whether `value` is the one that this key stands for. It may run under a lock, so it must not intern.
+    fn matches(&self, value: &K) -> bool;
+
+    /// Makes the value, when it wasn't found. It runs under no lock, so it may intern.
+    fn build(self, cx: &Context) -> K;
+}
+
+impl<K: Kind> Key<K> for K {
+    #[inline]
+    fn matches(&self, value: &K) -> bool {
+        self == value
+    }
+
+    #[inline]
+    fn build(self, _: &Context) -> K {
+        self
+    }
+}
+
+/// Why a value can't be interned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+// Boxed twice, so that a `Result` of a handle or this is returned in registers.
+pub struct InvalidValue(Box<Box<str>>);
+
+impl InvalidValue {
+    /// An error with this message, which by convention starts in lower case and has no full stop.
+    #[cold]
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(Box::new(message.into().into()))
+    }
+}
+
+impl fmt::Display for InvalidValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl Error for InvalidValue {}
+
+/// A value of any kind.
+pub(crate) trait AnyKind: Any + Trace + Send + Sync {
+    fn print(&self, printer: &mut Printer<'_>) -> fmt::Result;
+    fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result;
+}
+
+impl<K: Kind> AnyKind for K {
+    fn print(&self, printer: &mut Printer<'_>) -> fmt::Result {
+        Kind::print(self, printer)
+    }
+
+    fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result {
+        Kind::print_recursive(self, printer)
+    }
+}
+
+impl<K: Kind> Stored<dyn AnyKind> for K {
+    const IN_CLUSTER: bool = K::AFFINE;
+
+    fn erase(&self) -> &dyn AnyKind {
+        self
+    }
+}

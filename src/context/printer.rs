@@ -1,0 +1,91 @@
+//! Writes interned values as text, with bounds on depth and on cycles.
+
+use std::fmt::{self, Write};
+
+use smallvec::SmallVec;
+
+use super::{Context, stale};
+use crate::refcount::Id;
+use crate::uniquer::AnyHandle;
+
+/// How deeply values may be nested in what is printed.
+pub(crate) const MAX_PRINT_DEPTH: usize = 512;
+
+/// Shared children can double a value's text at each level, so `display` shows only so many that are this deep.
+const DEEP: usize = 8;
+const MAX_DEEP_VALUES: usize = 1 << 16;
+
+/// Where [`Kind::print`](crate::Kind::print) writes. Use it with [`write!`], and [`print`](Self::print) children.
+pub struct Printer<'a> {
+    cx: &'a Context,
+    out: &'a mut dyn Write,
+    /// The values being printed, outermost first.
+    enclosing: SmallVec<[Id; 8]>,
+    deep_values: usize,
+}
+
+impl<'a> Printer<'a> {
+    pub(crate) fn new(cx: &'a Context, out: &'a mut dyn Write) -> Self {
+        Self { cx, out, enclosing: SmallVec::new(), deep_values: 0 }
+    }
+
+    /// The context that the values are in.
+    pub fn context(&self) -> &'a Context {
+        self.cx
+    }
+
+    /// Writes a child. One that encloses this place is written by
+    /// [`Kind::print_recursive`](crate::Kind::print_recursive), so cycles end.
+    ///
+    /// # Errors
+    /// If the output fails.
+    ///
+    /// # Panics
+    /// If the handle is from another context, or its value was collected.
+    pub fn print(&mut self, handle: impl AnyHandle) -> fmt::Result {
+        let id = handle.id();
+        let value = self.cx.uniquer.get_erased(id).unwrap_or_else(|| stale(handle));
+        if self.enclosing.len() >= MAX_PRINT_DEPTH {
+            return write!(self, "<<nested more than {MAX_PRINT_DEPTH} deep>>");
+        }
+        self.deep_values += usize::from(self.enclosing.len() >= DEEP);
+        if self.deep_values > MAX_DEEP_VALUES {
+            return self.write_str("<<too large to print>>");
+        }
+        let is_recursive = self.enclosing.contains(&id);
+        self.enclosing.push(id);
+        let result = if is_recursive { value.print_recursive(self) } else { value.print(self) };
+        self.enclosing.pop();
+        result
+    }
+}
+
+impl Write for Printer<'_> {
+    #[inline]
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.out.write_str(text)
+    }
+}
+
+impl fmt::Debug for Printer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Printer").finish_non_exhaustive()
+    }
+}
+
+pub(super) struct Displayed<'a, H> {
+    cx: &'a Context,
+    handle: H,
+}
+
+impl<'a, H> Displayed<'a, H> {
+    pub(super) fn new(cx: &'a Context, handle: H) -> Self {
+        Self { cx, handle }
+    }
+}
+
+impl<H: AnyHandle> fmt::Display for Displayed<'_, H> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Printer::new(self.cx, f).print(self.handle)
+    }
+}

@@ -1,0 +1,187 @@
+//! Level 1: from a kind's `TypeId` to its table, without a lock.
+//!
+//! Kinds that share a place in the array hang below the first of them, in a tree that further bits of the hash
+//! steer through. So there is no cap, and nothing ever moves.
+
+use std::any::{TypeId, type_name};
+use std::marker::PhantomData;
+use std::ptr::{self, NonNull};
+
+use super::hash::kind_hash;
+use super::lanes::Lanes;
+use super::statistics::Counters;
+use super::table::Table;
+use super::{KeyHash, Stored};
+use crate::refcount::SlotPtr;
+use crate::sync::Ordering::{Acquire, Relaxed, Release};
+use crate::sync::{AtomicPtr, MODELLED, RwLock, THREADED};
+
+const ROOTS: usize = if MODELLED { 1 } else { 64 };
+const CHILDREN: usize = if MODELLED { 1 } else { 4 };
+const SHARDS: usize = if THREADED && !MODELLED { 64 } else { 1 };
+
+/// On a cache line of its own, since even readers write to the lock.
+#[derive(Default)]
+#[repr(align(64))]
+struct Shard(RwLock<Table>);
+
+/// All that a context has for one kind. `E` is the trait object that values are read as when their kind is unknown.
+pub(super) struct KindTable<E: ?Sized> {
+    pub(super) type_id: TypeId,
+    pub(super) name: &'static str,
+    /// Reads a slot of this kind, under the conditions of [`SlotPtr::value`].
+    pub(super) erase: unsafe fn(SlotPtr) -> *const E,
+    children: [Link<E>; CHILDREN],
+    pub(super) lanes: Lanes,
+    pub(super) counters: Counters,
+    /// Left empty by the kinds of the affine cluster.
+    shards: [Shard; SHARDS],
+}
+
+impl<E: ?Sized> KindTable<E> {
+    fn new(type_id: TypeId, name: &'static str, erase: unsafe fn(SlotPtr) -> *const E) -> Self {
+        Self {
+            type_id,
+            name,
+            erase,
+            children: std::array::from_fn(|_| Link::empty()),
+            lanes: Lanes::new(),
+            counters: Counters::new(),
+            shards: std::array::from_fn(|_| Shard::default()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn shard(&self, hash: KeyHash) -> &RwLock<Table> {
+        &self.shards[hash.shard(SHARDS)].0
+    }
+
+    pub(super) fn shards(&self) -> impl Iterator<Item = &RwLock<Table>> {
+        self.shards.iter().map(|shard| &shard.0)
+    }
+}
+
+/// An `Option<Box<KindTable>>` that can be filled once through a shared reference.
+struct Link<E: ?Sized>(AtomicPtr<KindTable<E>>, PhantomData<Box<KindTable<E>>>);
+
+impl<E: ?Sized> Link<E> {
+    fn empty() -> Self {
+        Self(AtomicPtr::new(ptr::null_mut()), PhantomData)
+    }
+
+    #[inline]
+    fn get(&self) -> Option<&KindTable<E>> {
+        // Acquire: pairs with the exchange in `publish`.
+        // SAFETY: a published table is freed only with its link.
+        unsafe { self.0.load(Acquire).as_ref() }
+    }
+
+    fn get_mut(&mut self) -> Option<&mut KindTable<E>> {
+        // Relaxed: `&mut self` is ordered after the exchange.
+        // SAFETY: the link owns its table.
+        unsafe { self.0.load(Relaxed).as_mut() }
+    }
+
+    /// Fills the link, or frees `table` if another thread was first.
+    fn publish(&self, table: Box<KindTable<E>>) {
+        let table = Box::into_raw(table);
+        // Release: pairs with the load in `get`, so that the table is seen whole.
+        if self.0.compare_exchange(ptr::null_mut(), table, Release, Relaxed).is_err() {
+            // SAFETY: it came from the box above, and nobody else has seen it.
+            drop(unsafe { Box::from_raw(table) });
+        }
+    }
+}
+
+impl<E: ?Sized> Drop for Link<E> {
+    fn drop(&mut self) {
+        // Relaxed: `&mut self` is ordered after the exchange.
+        if let Some(table) = NonNull::new(self.0.load(Relaxed)) {
+            // SAFETY: the link owns the box that `publish` gave it.
+            drop(unsafe { Box::from_raw(table.as_ptr()) });
+        }
+    }
+}
+
+/// The places to look for a kind: a root, then a child at each step.
+struct Path(u64);
+
+impl Path {
+    #[inline]
+    fn to(kind: TypeId) -> Self {
+        Self(kind_hash(kind))
+    }
+
+    #[inline]
+    fn step(&mut self, choices: usize) -> usize {
+        self.0 = self.0.rotate_left(choices.ilog2());
+        self.0 as usize % choices
+    }
+}
+
+pub(super) struct Kinds<E: ?Sized> {
+    roots: [Link<E>; ROOTS],
+}
+
+impl<E: ?Sized> Kinds<E> {
+    pub(super) fn new() -> Self {
+        Self { roots: std::array::from_fn(|_| Link::empty()) }
+    }
+
+    /// The kind's table, or the empty link where it belongs.
+    #[inline]
+    fn search(&self, kind: TypeId) -> Result<&KindTable<E>, &Link<E>> {
+        let mut path = Path::to(kind);
+        let mut link = &self.roots[path.step(ROOTS)];
+        loop {
+            let table = link.get().ok_or(link)?;
+            if table.type_id == kind {
+                return Ok(table);
+            }
+            link = &table.children[path.step(CHILDREN)];
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, kind: TypeId) -> Option<&KindTable<E>> {
+        self.search(kind).ok()
+    }
+
+    #[inline]
+    pub(super) fn get_or_publish<K: Stored<E>>(&self) -> &KindTable<E> {
+        self.get(TypeId::of::<K>()).unwrap_or_else(|| {
+            // SAFETY: the callers of `erase` vouch for the slot.
+            let erase: unsafe fn(SlotPtr) -> *const E = |slot| unsafe { slot.value::<K>() }.erase();
+            self.publish(TypeId::of::<K>(), type_name::<K>(), erase)
+        })
+    }
+
+    #[cold]
+    fn publish(&self, kind: TypeId, name: &'static str, erase: unsafe fn(SlotPtr) -> *const E) -> &KindTable<E> {
+        loop {
+            match self.search(kind) {
+                Ok(table) => return table,
+                Err(link) => link.publish(Box::new(KindTable::new(kind, name, erase))),
+            }
+        }
+    }
+
+    pub(super) fn get_mut(&mut self, kind: TypeId) -> Option<&mut KindTable<E>> {
+        let mut path = Path::to(kind);
+        let mut table = self.roots[path.step(ROOTS)].get_mut()?;
+        while table.type_id != kind {
+            table = table.children[path.step(CHILDREN)].get_mut()?;
+        }
+        Some(table)
+    }
+
+    pub(super) fn all(&self) -> Vec<&KindTable<E>> {
+        let mut tables: Vec<_> = self.roots.iter().filter_map(Link::get).collect();
+        let mut visited = 0;
+        while let Some(&table) = tables.get(visited) {
+            tables.extend(table.children.iter().filter_map(Link::get));
+            visited += 1;
+        }
+        tables
+    }
+}

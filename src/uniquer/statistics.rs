@@ -1,0 +1,154 @@
+//! What a context holds, and which layer answered its lookups.
+
+use std::any::TypeId;
+use std::fmt;
+
+use foldhash::HashMap;
+
+use super::kinds::KindTable;
+use super::{Trace, Tracer, Uniquer};
+use crate::sync::AtomicU64;
+use crate::sync::Ordering::Relaxed;
+
+/// Whether lookups are counted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Counting {
+    #[default]
+    Off,
+    On,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Event {
+    CacheHit,
+    KindLookup,
+    ReadHit,
+    WriteHit,
+    Insertion,
+}
+
+pub(super) struct Counters([AtomicU64; Event::Insertion as usize + 1]);
+
+impl Counters {
+    pub(super) fn new() -> Self {
+        Self(std::array::from_fn(|_| AtomicU64::new(0)))
+    }
+
+    #[cold]
+    pub(super) fn add(&self, event: Event) {
+        // Relaxed: pairs with nothing; the counts guard no data.
+        self.0[event as usize].fetch_add(1, Relaxed);
+    }
+
+    fn get(&self, event: Event) -> u64 {
+        // Relaxed: as in `add`.
+        self.0[event as usize].load(Relaxed)
+    }
+}
+
+/// The figures of one kind.
+///
+/// The counts of lookups stay zero unless the context was built with
+/// [`count_lookups`](crate::ContextBuilder::count_lookups).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KindStatistics {
+    /// The kind's name, as [`std::any::type_name`] gives it.
+    pub name: &'static str,
+    /// The values that are interned now.
+    pub values: usize,
+    /// The heap memory of those values, their pages and the kind's table.
+    pub bytes: usize,
+    /// Lookups that the thread cache answered.
+    pub cache_hits: u64,
+    /// Lookups that went on to the array of kinds.
+    pub kind_lookups: u64,
+    /// Lookups that found the value under a read lock.
+    pub read_hits: u64,
+    /// Lookups that found the value under a write lock, or under the affine kinds' mutex.
+    pub write_hits: u64,
+    /// Lookups that inserted the value.
+    pub insertions: u64,
+    kind: TypeId,
+}
+
+/// A snapshot from [`Context::statistics`](crate::Context::statistics). It displays as a table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Statistics {
+    kinds: Vec<KindStatistics>,
+    cluster_bytes: usize,
+}
+
+impl Statistics {
+    /// Every kind that the context has been asked to intern, by name.
+    pub fn kinds(&self) -> &[KindStatistics] {
+        &self.kinds
+    }
+
+    /// The figures of `K`, if the context has been asked to intern it.
+    pub fn kind<K: 'static>(&self) -> Option<&KindStatistics> {
+        self.kinds.iter().find(|figures| figures.kind == TypeId::of::<K>())
+    }
+
+    /// The values that are interned now, of all kinds.
+    pub fn values(&self) -> usize {
+        self.kinds.iter().map(|kind| kind.values).sum()
+    }
+
+    /// The heap memory of all kinds, with the table that the affine kinds share.
+    pub fn bytes(&self) -> usize {
+        self.kinds.iter().map(|kind| kind.bytes).sum::<usize>() + self.cluster_bytes
+    }
+}
+
+impl fmt::Display for Statistics {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for heading in ["values", "bytes", "cache hits", "level 1", "read hits", "write hits", "insertions"] {
+            write!(f, "{heading:>11} ")?;
+        }
+        writeln!(f, " kind")?;
+        for kind in &self.kinds {
+            write!(f, "{:11} {:11} ", kind.values, kind.bytes)?;
+            for count in [kind.cache_hits, kind.kind_lookups, kind.read_hits, kind.write_hits, kind.insertions] {
+                write!(f, "{count:11} ")?;
+            }
+            writeln!(f, " {}", kind.name)?;
+        }
+        writeln!(f, "{:11} {:11} {:60} all", self.values(), self.bytes(), "")
+    }
+}
+
+impl<E: Trace + ?Sized> Uniquer<E> {
+    pub(crate) fn statistics(&self) -> Statistics {
+        let mut kinds: HashMap<_, _> =
+            self.kinds.all().into_iter().map(|table| (table.type_id, table_statistics(table))).collect();
+        for page in self.directory.pages() {
+            // A kind that another thread has brought in meanwhile is left out.
+            let Some(kind) = kinds.get_mut(&page.type_id()) else { continue };
+            kind.bytes += page.bytes();
+            for position in page.installed() {
+                // SAFETY: the slot was just seen installed.
+                let value = unsafe { self.erased_value(page, page.slot(position)) };
+                kind.values += 1;
+                kind.bytes += Tracer::run(value, |_| {});
+            }
+        }
+        let mut kinds: Vec<_> = kinds.into_values().collect();
+        kinds.sort_by_key(|kind| kind.name);
+        Statistics { kinds, cluster_bytes: self.cluster.0.lock().heap_bytes() }
+    }
+}
+
+fn table_statistics<E: ?Sized>(table: &KindTable<E>) -> KindStatistics {
+    KindStatistics {
+        name: table.name,
+        values: 0,
+        bytes: size_of_val(table) + table.shards().map(|shard| shard.read().heap_bytes()).sum::<usize>(),
+        cache_hits: table.counters.get(Event::CacheHit),
+        kind_lookups: table.counters.get(Event::KindLookup),
+        read_hits: table.counters.get(Event::ReadHit),
+        write_hits: table.counters.get(Event::WriteHit),
+        insertions: table.counters.get(Event::Insertion),
+        kind: table.type_id,
+    }
+}
