@@ -13,7 +13,9 @@ pub use printer::Printer;
 
 use crate::exec::Pool;
 use crate::refcount::Strong;
-use crate::uniquer::{AnyHandle, Collected, Counting, Handle, Identified, KeyHash, Statistics, Trace, Uniquer};
+use crate::uniquer::{
+    AnyHandle, Collected, Counting, Handle, Identified, KeyHash, Statistics, Trace, Uniquer,
+};
 
 /// Owns interned values: equal values get the same [`Handle`], from any thread.
 ///
@@ -98,7 +100,9 @@ impl Context {
             type_name::<K>()
         );
         if !self.uniquer.contains_children(&value) {
-            return Err(InvalidValue::new("it holds a handle that is from another context, or was collected"));
+            return Err(InvalidValue::new(
+                "it holds a handle that is from another context, or was collected",
+            ));
         }
         value.verify(self)?;
         Ok(value)

@@ -33,6 +33,6 @@ pub use refcount::{Strong, Weak};
 #[doc(hidden)]
 pub use uniquer::TracesEveryField;
 pub use uniquer::{
-    AlreadySet, AnyHandle, Attribute, Collected, Handle, KindStatistics, Location, SetOnce, Statistics, Trace, Tracer,
-    Type,
+    AlreadySet, AnyHandle, Attribute, Collected, Handle, KindStatistics, Location, SetOnce, Statistics,
+    Trace, Tracer, Type,
 };

@@ -238,8 +238,10 @@ impl PagePtr {
     /// # Safety
     /// The caller has the context to itself, and reads no value of this page afterwards.
     pub(crate) unsafe fn abandon(self, panics: &mut FirstPanic) {
-        // SAFETY: the table owns one strong count of each installed value.
-        unsafe { self.give_up(self.installed(), Header::remove_strong, panics) }
+        let installed = self.installed();
+        self.counted().for_each(|position| self.header(position).uninstall());
+        // SAFETY: the table owned one strong count of each installed value.
+        unsafe { self.give_up(installed, Header::remove_strong, panics) }
     }
 
     /// # Safety

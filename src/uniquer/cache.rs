@@ -42,8 +42,11 @@ impl Cache {
         fn filled<T: Clone>(value: T) -> Box<[T; SETS]> {
             vec![value; SETS].try_into().unwrap_or_else(|_| unreachable!("the length is SETS"))
         }
-        let empty =
-            Entry { tag: Cell::new(0), slot: Cell::new(SlotPtr::DANGLING), kind: Cell::new(TypeId::of::<()>()) };
+        let empty = Entry {
+            tag: Cell::new(0),
+            slot: Cell::new(SlotPtr::DANGLING),
+            kind: Cell::new(TypeId::of::<()>()),
+        };
         Self { sets: filled(Set([empty.clone(), empty])), second_is_newer: filled(Cell::new(false)) }
     }
 }

@@ -51,7 +51,8 @@ impl<E: Trace + ?Sized> Uniquer<E> {
         let pages: Vec<PagePtr> = self.directory.pages().collect();
         let marks = self.mark_and_freeze(&pages, roots);
 
-        let garbage: Vec<SlotSet> = pages.iter().map(|&page| page.installed().without(marks.of(page))).collect();
+        let garbage: Vec<SlotSet> =
+            pages.iter().map(|&page| page.installed().without(marks.of(page))).collect();
         for (page, &slots) in pages.iter().zip(&garbage) {
             // SAFETY: we have `&mut self`, and the counted garbage is frozen.
             unsafe { page.condemn(slots) };
@@ -72,9 +73,13 @@ impl<E: Trace + ?Sized> Uniquer<E> {
 
     /// Marks all that is reachable. On return, every counted value that isn't marked is frozen.
     fn mark_and_freeze(&self, pages: &[PagePtr], roots: &dyn Trace) -> Marks {
-        let mut marks = Marks { by_page: vec![SlotSet::default(); self.directory.capacity()], pending: Vec::new() };
+        let mut marks =
+            Marks { by_page: vec![SlotSet::default(); self.directory.capacity()], pending: Vec::new() };
         Tracer::run(roots, |root| {
-            assert!(self.contains(root), "a root of the collection is from another context, or was collected");
+            assert!(
+                self.contains(root),
+                "a root of the collection is from another context, or was collected"
+            );
             marks.add(root);
         });
         let mut races_lost = 0;
@@ -108,8 +113,12 @@ impl<E: Trace + ?Sized> Uniquer<E> {
 
     fn prune_tables(&mut self, pages: &[PagePtr], garbage: &[SlotSet], marks: &Marks) {
         let with_garbage = pages.iter().zip(garbage).filter(|(_, slots)| !slots.is_empty());
-        for kind in with_garbage.map(|(page, _)| page.type_id()).collect::<HashSet<_, foldhash::fast::FixedState>>() {
-            self.table_of(kind).shards().for_each(|shard| shard.write().retain(|index| marks.contains(index)));
+        for kind in
+            with_garbage.map(|(page, _)| page.type_id()).collect::<HashSet<_, foldhash::fast::FixedState>>()
+        {
+            self.table_of(kind)
+                .shards()
+                .for_each(|shard| shard.write().retain(|index| marks.contains(index)));
         }
         self.cluster.0.get_mut().retain(|index| marks.contains(index));
     }
@@ -137,7 +146,9 @@ impl<E: Trace + ?Sized> Uniquer<E> {
 /// needs its children too. Returns such a value.
 fn freeze_garbage(pages: &[PagePtr], marks: &Marks) -> Result<(), Id> {
     let garbage = || {
-        pages.iter().flat_map(|page| page.counted().without(marks.of(*page)).map(|position| page.header(position)))
+        pages
+            .iter()
+            .flat_map(|page| page.counted().without(marks.of(*page)).map(|position| page.header(position)))
     };
     match garbage().enumerate().find(|(_, header)| !header.try_freeze()) {
         None => Ok(()),

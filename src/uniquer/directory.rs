@@ -32,7 +32,11 @@ struct Growth {
 
 impl Directory {
     pub(super) fn new() -> Self {
-        Self { entries: AtomicPtr::new(ptr::null_mut()), capacity: AtomicU32::new(0), growth: Mutex::default() }
+        Self {
+            entries: AtomicPtr::new(ptr::null_mut()),
+            capacity: AtomicU32::new(0),
+            growth: Mutex::default(),
+        }
     }
 
     /// The result may be used for as long as the directory is borrowed.

@@ -65,7 +65,11 @@ impl<E: ?Sized> Uniquer<E> {
 
     /// The first three steps, which change no table.
     #[inline]
-    pub(crate) fn find<K: Stored<E>>(&self, key: &impl Hash, matches: impl Fn(&K) -> bool) -> Option<Handle<K>> {
+    pub(crate) fn find<K: Stored<E>>(
+        &self,
+        key: &impl Hash,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<Handle<K>> {
         let hash = KeyHash::of::<K>(key);
         self.cached(self.uncounted_stamp, hash, &matches).or_else(|| self.find_uncached(hash, matches))
     }
@@ -86,7 +90,12 @@ impl<E: ?Sized> Uniquer<E> {
     }
 
     #[inline]
-    fn cached<K: 'static>(&self, stamp: Stamp, hash: KeyHash, matches: impl Fn(&K) -> bool) -> Option<Handle<K>> {
+    fn cached<K: 'static>(
+        &self,
+        stamp: Stamp,
+        hash: KeyHash,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<Handle<K>> {
         let slot = cache::candidate(stamp, TypeId::of::<K>(), hash)?;
         // SAFETY: this thread found an installed `K` there under our stamp. No other uniquer has that stamp, and we
         // change it before we take any value away.
@@ -95,7 +104,11 @@ impl<E: ?Sized> Uniquer<E> {
 
     /// Step 1 while statistics are on. It is here so that the inlined step pays nothing for them.
     #[inline]
-    fn cached_and_counted<K: 'static>(&self, hash: KeyHash, matches: impl Fn(&K) -> bool) -> Option<Handle<K>> {
+    fn cached_and_counted<K: 'static>(
+        &self,
+        hash: KeyHash,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<Handle<K>> {
         if self.counting == Counting::Off {
             return None;
         }
@@ -139,7 +152,12 @@ impl<E: ?Sized> Uniquer<E> {
 
     /// `table` is the cluster's, or a shard of `K`.
     #[inline]
-    fn probe<K: Stored<E>>(&self, table: &Table, hash: KeyHash, matches: impl Fn(&K) -> bool) -> Option<Found<K>> {
+    fn probe<K: Stored<E>>(
+        &self,
+        table: &Table,
+        hash: KeyHash,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<Found<K>> {
         table.find(hash, |index| {
             let slot = if K::IN_CLUSTER {
                 self.directory.slot_at::<K>(index)?
@@ -153,7 +171,13 @@ impl<E: ?Sized> Uniquer<E> {
     }
 
     #[inline]
-    fn answer<K: 'static>(&self, kind: &KindTable<E>, event: Event, hash: KeyHash, found: Found<K>) -> Handle<K> {
+    fn answer<K: 'static>(
+        &self,
+        kind: &KindTable<E>,
+        event: Event,
+        hash: KeyHash,
+        found: Found<K>,
+    ) -> Handle<K> {
         self.count(kind, event);
         cache::remember(self.stamp, TypeId::of::<K>(), hash, found.slot);
         found.handle

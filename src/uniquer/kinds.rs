@@ -157,7 +157,12 @@ impl<E: ?Sized> Kinds<E> {
     }
 
     #[cold]
-    fn publish(&self, kind: TypeId, name: &'static str, erase: unsafe fn(SlotPtr) -> *const E) -> &KindTable<E> {
+    fn publish(
+        &self,
+        kind: TypeId,
+        name: &'static str,
+        erase: unsafe fn(SlotPtr) -> *const E,
+    ) -> &KindTable<E> {
         loop {
             match self.search(kind) {
                 Ok(table) => return table,

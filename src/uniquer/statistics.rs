@@ -109,7 +109,9 @@ impl fmt::Display for Statistics {
         writeln!(f, " kind")?;
         for kind in &self.kinds {
             write!(f, "{:11} {:11} ", kind.values, kind.bytes)?;
-            for count in [kind.cache_hits, kind.kind_lookups, kind.read_hits, kind.write_hits, kind.insertions] {
+            for count in
+                [kind.cache_hits, kind.kind_lookups, kind.read_hits, kind.write_hits, kind.insertions]
+            {
                 write!(f, "{count:11} ")?;
             }
             writeln!(f, " {}", kind.name)?;
