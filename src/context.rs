@@ -11,6 +11,7 @@ use kind::AnyKind;
 pub use kind::{Class, InvalidValue, Key, Kind};
 pub use printer::Printer;
 
+use crate::diagnostics::{Diagnostic, Handler, Sink};
 use crate::exec::Pool;
 use crate::refcount::Strong;
 use crate::uniquer::{
@@ -26,6 +27,7 @@ use crate::uniquer::{
 pub struct Context {
     uniquer: Uniquer<dyn AnyKind>,
     pool: Pool,
+    diagnostics: Sink,
 }
 
 impl Context {
@@ -161,12 +163,29 @@ impl Context {
     /// If a root is from another context or was already collected; nothing is freed then. If a destructor
     /// panics, the collection finishes before the panic goes on.
     pub fn collect(&mut self, roots: &(impl Trace + ?Sized)) -> Collected {
-        self.uniquer.collect(&roots)
+        self.uniquer.collect(&(roots, self.diagnostics.roots()))
     }
 
     /// Measures what the context holds, by kind. The time is linear in the values.
     pub fn statistics(&self) -> Statistics {
         self.uniquer.statistics()
+    }
+
+    /// Hands a diagnostic to the [handler](ContextBuilder::on_diagnostic), or keeps it if there is none.
+    ///
+    /// In a pass use [`PassContext::emit`](crate::pass::PassContext::emit), which keeps to source order.
+    pub fn emit(&self, diagnostic: Diagnostic) {
+        self.emit_all([diagnostic]);
+    }
+
+    /// Emits several diagnostics, with none from another thread between them.
+    pub fn emit_all(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        self.diagnostics.emit(self, diagnostics.into_iter().collect());
+    }
+
+    /// Removes and returns the diagnostics that were kept, oldest first. Until then they survive collections.
+    pub fn take_diagnostics(&self) -> Vec<Diagnostic> {
+        self.diagnostics.take()
     }
 }
 
@@ -187,11 +206,12 @@ impl std::panic::UnwindSafe for Context {}
 impl std::panic::RefUnwindSafe for Context {}
 
 /// The settings of a [`Context`].
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 #[must_use]
 pub struct ContextBuilder {
     pool: Option<Pool>,
     counting: Counting,
+    handler: Option<Handler>,
 }
 
 impl ContextBuilder {
@@ -208,9 +228,21 @@ impl ContextBuilder {
         self
     }
 
+    /// Calls `handler` with each diagnostic, in place of keeping them for [`Context::take_diagnostics`].
+    ///
+    /// It runs under the mutex that keeps diagnostics apart, so it may intern but must not emit or take them.
+    pub fn on_diagnostic(mut self, handler: impl FnMut(&Context, Diagnostic) + Send + 'static) -> Self {
+        self.handler = Some(Handler::new(handler));
+        self
+    }
+
     /// Makes the context.
     pub fn build(self) -> Context {
-        Context { uniquer: Uniquer::new(self.counting), pool: self.pool.unwrap_or_else(Pool::shared) }
+        Context {
+            uniquer: Uniquer::new(self.counting),
+            pool: self.pool.unwrap_or_else(Pool::shared),
+            diagnostics: Sink::new(self.handler),
+        }
     }
 }
 

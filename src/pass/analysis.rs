@@ -1,0 +1,45 @@
+//! Facts about a unit that outlast one pass.
+
+use std::any::{Any, TypeId};
+use std::rc::Rc;
+
+use super::PassContext;
+
+/// Something computed from a unit of type `U`, and cached by [`PassContext::analysis`].
+///
+/// It lasts until a pass on that unit ends without preserving it, or the unit's pipeline ends.
+pub trait Analysis<U: ?Sized>: Sized + 'static {
+    /// Computes it. Other analyses of the same unit can be had from `pass`.
+    fn compute(unit: &U, pass: &mut PassContext<'_>) -> Self;
+}
+
+/// What a pass has said that it leaves true.
+#[derive(PartialEq)]
+pub(super) enum Preserved {
+    Only(Vec<TypeId>),
+    All,
+}
+
+impl Preserved {
+    pub(super) const NONE: Self = Self::Only(Vec::new());
+}
+
+/// The cached analyses of one unit. A unit's whole pipeline is one task, so they never cross threads.
+#[derive(Default)]
+pub(super) struct Analyses(Vec<Rc<dyn Any>>);
+
+impl Analyses {
+    pub(super) fn get<A: 'static>(&self) -> Option<Rc<A>> {
+        self.0.iter().find_map(|analysis| Rc::clone(analysis).downcast().ok())
+    }
+
+    pub(super) fn insert<A: 'static>(&mut self, analysis: Rc<A>) {
+        self.0.push(analysis);
+    }
+
+    pub(super) fn keep(&mut self, preserved: &Preserved) {
+        if let Preserved::Only(kinds) = preserved {
+            self.0.retain(|analysis| kinds.contains(&(**analysis).type_id()));
+        }
+    }
+}

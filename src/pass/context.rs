@@ -1,0 +1,82 @@
+//! What a running pass can reach besides its unit.
+
+use std::any::TypeId;
+use std::fmt;
+use std::rc::Rc;
+
+use super::Analysis;
+use super::analysis::{Analyses, Preserved};
+use crate::Context;
+use crate::diagnostics::Diagnostic;
+use crate::exec::Worker;
+
+/// What a pass is given with its unit: the context, its worker, diagnostics, analyses and counters.
+pub struct PassContext<'a> {
+    cx: &'a Context,
+    worker: &'a Worker,
+    pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) analyses: Analyses,
+    pub(super) preserved: Preserved,
+    pub(super) counters: Vec<(&'static str, u64)>,
+}
+
+impl<'a> PassContext<'a> {
+    pub(super) fn new(cx: &'a Context, worker: &'a Worker) -> Self {
+        let (diagnostics, counters) = Default::default();
+        Self { cx, worker, diagnostics, analyses: Analyses::default(), preserved: Preserved::NONE, counters }
+    }
+
+    /// The context that the IR's values are in.
+    pub fn context(&self) -> &'a Context {
+        self.cx
+    }
+
+    /// The worker that runs this pass: fork through it, or take scratch memory from it.
+    pub fn worker(&self) -> &'a Worker {
+        self.worker
+    }
+
+    /// Reports something, and goes on. An error makes the pass fail when it returns.
+    ///
+    /// Unlike [`Context::emit`], this holds the diagnostic back until those of earlier functions are out.
+    pub fn emit(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// The analysis `A` of `unit`, which must be this pass's own unit. It is computed unless it is cached.
+    ///
+    /// The cache doesn't notice changes that this pass makes to the unit.
+    pub fn analysis<A: Analysis<U>, U: ?Sized>(&mut self, unit: &U) -> Rc<A> {
+        self.analyses.get().unwrap_or_else(|| {
+            let analysis = Rc::new(A::compute(unit, self));
+            self.analyses.insert(Rc::clone(&analysis));
+            analysis
+        })
+    }
+
+    /// Keeps the analysis `A` for the next pass. Any that isn't preserved is dropped when this pass ends.
+    pub fn preserve<A: 'static>(&mut self) {
+        if let Preserved::Only(kinds) = &mut self.preserved {
+            kinds.push(TypeId::of::<A>());
+        }
+    }
+
+    /// Says that the pass changed nothing: every analysis is kept, and the unit isn't verified again.
+    pub fn preserve_all(&mut self) {
+        self.preserved = Preserved::All;
+    }
+
+    /// Adds to one of this pass's statistics, which a [`Profile`](super::Profile) sums over all units.
+    pub fn count(&mut self, statistic: &'static str, amount: u64) {
+        match self.counters.iter_mut().find(|(name, _)| *name == statistic) {
+            Some((_, total)) => *total = total.saturating_add(amount),
+            None => self.counters.push((statistic, amount)),
+        }
+    }
+}
+
+impl fmt::Debug for PassContext<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PassContext").field("diagnostics", &self.diagnostics).finish_non_exhaustive()
+    }
+}
