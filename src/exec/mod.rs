@@ -18,7 +18,8 @@
 //!
 //! Without the `parallel` feature the same calls run on the calling thread alone.
 
-#[path = "serial.rs"]
+#[cfg_attr(feature = "parallel", path = "threaded/mod.rs")]
+#[cfg_attr(not(feature = "parallel"), path = "serial.rs")]
 mod backend;
 mod barrier;
 mod builder;

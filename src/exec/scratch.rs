@@ -57,4 +57,10 @@ impl Arenas {
         self.0.borrow_mut().push(scratch);
         result
     }
+
+    /// Gives the memory back to the system.
+    #[cfg(feature = "parallel")]
+    pub(super) fn trim(&self) {
+        self.0.take();
+    }
 }

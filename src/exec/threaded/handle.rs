@@ -1,0 +1,112 @@
+//! What a `Pool` holds.
+
+use std::num::NonZero;
+use std::{env, thread};
+
+use super::broadcast::broadcast;
+use super::registry::Registry;
+use crate::exec::{Barrier, PoolBuilder, Stats, Worker};
+use crate::sync::threads::{Arc, HeavyFence, LazyLock};
+
+const MAX_THREADS: usize = 4096;
+
+#[derive(Clone)]
+pub(in crate::exec) enum Handle {
+    Shared,
+    Own(Arc<Running>),
+}
+
+/// Stops a registry's threads when the last handle goes. Every task runs inside a call that borrows a handle,
+/// so that happens when there is no task, and never on one of those threads.
+pub(in crate::exec) struct Running(Arc<Registry>);
+
+impl Running {
+    fn new(mut settings: PoolBuilder, get_heavy_fence: fn() -> Option<HeavyFence>) -> Self {
+        let threads = NonZero::new(settings.threads)
+            .or_else(|| env::var("IPSE_NUM_THREADS").ok()?.trim().parse().ok())
+            .or_else(|| thread::available_parallelism().ok());
+        settings.threads = threads.map_or(1, NonZero::get).min(MAX_THREADS);
+        Self(Registry::new(settings, get_heavy_fence))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.stop();
+    }
+}
+
+impl Handle {
+    #[inline]
+    pub(in crate::exec) fn shared() -> Self {
+        Self::Shared
+    }
+
+    pub(in crate::exec) fn new(settings: PoolBuilder) -> Self {
+        Self::with_heavy_fence(settings, HeavyFence::get)
+    }
+
+    pub(super) fn with_heavy_fence(settings: PoolBuilder, get: fn() -> Option<HeavyFence>) -> Self {
+        Self::Own(Arc::new(Running::new(settings, get)))
+    }
+
+    fn registry(&self) -> &Registry {
+        static SHARED: LazyLock<Running> =
+            LazyLock::new(|| Running::new(PoolBuilder::default(), HeavyFence::get));
+        match self {
+            Self::Shared => &SHARED.0,
+            Self::Own(running) => &running.0,
+        }
+    }
+
+    pub(in crate::exec) fn threads(&self) -> usize {
+        self.registry().settings.threads
+    }
+
+    pub(in crate::exec) fn stats(&self) -> Stats {
+        self.registry().seats().fold(Stats::default(), |sum, seat| Stats {
+            tasks: sum.tasks + seat.tasks.get(),
+            steals: sum.steals + seat.steals.get(),
+            sleeps: sum.sleeps + seat.sleeps.get(),
+        })
+    }
+
+    pub(in crate::exec) fn run<R>(&self, body: impl FnOnce(&Worker) -> R) -> R {
+        self.registry().run(body)
+    }
+
+    pub(in crate::exec) fn broadcast<R: Send>(
+        &self,
+        task: impl Fn(&Worker, &Barrier<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        broadcast(self.registry(), task)
+    }
+}
+
+#[cfg(all(test, not(ipse_loom)))]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::Handle;
+    use crate::exec::Pool;
+
+    #[test]
+    fn without_a_heavy_fence_a_fork_behind_a_busy_worker_is_still_found() {
+        let pool = Pool(Handle::with_heavy_fence(Pool::builder().threads(2), || None));
+        let (busy, pair) = (Barrier::new(2), Barrier::new(2));
+        let meet = || usize::from(pair.wait().is_leader());
+        let release_and_meet = || {
+            busy.wait();
+            meet()
+        };
+        let (((a, b), ()), _) = pool.join(
+            |_| {
+                busy.wait();
+                pool.join(|_| pool.join(|_| release_and_meet(), |_| meet()), |_| ())
+            },
+            |_| (busy.wait(), busy.wait()),
+        );
+        assert_eq!(a + b, 1);
+        assert_eq!(pool.over(0..1000).map_reduce(|_, i| i, |a, b| a + b), Some(499_500));
+    }
+}
