@@ -1,7 +1,9 @@
 //! Writes interned values as text, with bounds on depth and on cycles.
 
+use std::collections::HashMap;
 use std::fmt::{self, Write};
 
+use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
 use super::{Context, stale};
@@ -15,6 +17,24 @@ pub(crate) const MAX_PRINT_DEPTH: usize = 512;
 const DEEP: usize = 8;
 const MAX_DEEP_VALUES: usize = 1 << 16;
 
+/// Numbers values in order of first appearance.
+#[derive(Clone, Default)]
+pub(crate) struct Numbering(pub(crate) HashMap<Id, usize, FixedState>);
+
+/// Which values to write by their alias.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum AliasUse {
+    UnlessShort,
+    Always,
+}
+
+/// What the printers of one file share.
+pub(crate) trait FileNames {
+    /// The alias to write for a value, with its `#` or `!`.
+    fn alias(&mut self, value: Id, alias_use: AliasUse) -> Option<&str>;
+    fn numbering(&mut self) -> &mut Numbering;
+}
+
 /// Where [`Kind::print`](crate::Kind::print) writes. Use it with [`write!`], and [`print`](Self::print) children.
 pub struct Printer<'a> {
     cx: &'a Context,
@@ -22,11 +42,28 @@ pub struct Printer<'a> {
     /// The values being printed, outermost first.
     enclosing: SmallVec<[Id; 8]>,
     deep_values: usize,
+    file: Option<&'a mut dyn FileNames>,
+    /// Used when there is no file.
+    numbering: Numbering,
 }
 
 impl<'a> Printer<'a> {
     pub(crate) fn new(cx: &'a Context, out: &'a mut dyn Write) -> Self {
-        Self { cx, out, enclosing: SmallVec::new(), deep_values: 0 }
+        Self {
+            cx,
+            out,
+            enclosing: SmallVec::new(),
+            deep_values: 0,
+            file: None,
+            numbering: Numbering::default(),
+        }
+    }
+
+    /// A printer for the values of a file. It leaves nothing out, since aliases keep shared values short.
+    #[cfg(feature = "ir")]
+    #[inline]
+    pub(crate) fn in_file(cx: &'a Context, out: &'a mut dyn Write, names: &'a mut dyn FileNames) -> Self {
+        Self { file: Some(names), ..Self::new(cx, out) }
     }
 
     /// The context that the values are in.
@@ -43,12 +80,31 @@ impl<'a> Printer<'a> {
     /// # Panics
     /// If the handle is from another context, or its value was collected.
     pub fn print(&mut self, handle: impl AnyHandle) -> fmt::Result {
+        self.print_with(handle, AliasUse::UnlessShort)
+    }
+
+    /// As `print`, inside text that is not understood, where even a short value keeps its alias.
+    pub(crate) fn print_mention(&mut self, handle: impl AnyHandle) -> fmt::Result {
+        self.print_with(handle, AliasUse::Always)
+    }
+
+    /// How many other values asked for a number before the one being printed first did.
+    pub(crate) fn number_current_value(&mut self) -> usize {
+        let Numbering(numbers) = self.file.as_mut().map_or(&mut self.numbering, |file| file.numbering());
+        let next = numbers.len();
+        self.enclosing.last().map_or(next, |&current| *numbers.entry(current).or_insert(next))
+    }
+
+    fn print_with(&mut self, handle: impl AnyHandle, alias_use: AliasUse) -> fmt::Result {
         let id = handle.id();
+        if let Some(alias) = self.file.as_mut().and_then(|file| file.alias(id, alias_use)) {
+            return self.out.write_str(alias);
+        }
         let value = self.cx.uniquer.get_erased(id).unwrap_or_else(|| stale(handle));
         if self.enclosing.len() >= MAX_PRINT_DEPTH {
             return write!(self, "<<nested more than {MAX_PRINT_DEPTH} deep>>");
         }
-        self.deep_values += usize::from(self.enclosing.len() >= DEEP);
+        self.deep_values += usize::from(self.enclosing.len() >= DEEP && self.file.is_none());
         if self.deep_values > MAX_DEEP_VALUES {
             return self.write_str("<<too large to print>>");
         }

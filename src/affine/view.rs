@@ -1,0 +1,158 @@
+//! Reading an expression or a part of one. Nothing here recurses.
+
+use std::fmt;
+
+use smallvec::SmallVec;
+
+use super::node::{Node, Tag};
+use super::{AffineExpr, AffineOp};
+
+/// A borrowed [`AffineExpr`], or a subexpression of one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct AffineView<'a> {
+    /// One whole tree in postfix order, so never empty.
+    pub(super) nodes: &'a [Node],
+}
+
+/// What is at the top of an expression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AffineTerm<'a> {
+    /// An integer.
+    Constant(i64),
+    /// The dimension at this position.
+    Dim(u32),
+    /// The symbol at this position.
+    Symbol(u32),
+    /// An operator with its left and right operands.
+    Binary(AffineOp, AffineView<'a>, AffineView<'a>),
+}
+
+impl<'a> AffineView<'a> {
+    /// The leaf or operator at the top.
+    #[inline]
+    pub fn term(self) -> AffineTerm<'a> {
+        let root = self.root();
+        let op = match root.tag() {
+            Tag::Constant => return AffineTerm::Constant(root.payload()),
+            Tag::Dim => return AffineTerm::Dim(root.payload() as u32),
+            Tag::Symbol => return AffineTerm::Symbol(root.payload() as u32),
+            Tag::Add => AffineOp::Add,
+            Tag::Mul => AffineOp::Mul,
+            Tag::FloorDiv => AffineOp::FloorDiv,
+            Tag::CeilDiv => AffineOp::CeilDiv,
+            Tag::Mod => AffineOp::Mod,
+        };
+        let (lhs, rhs) = self.operands();
+        AffineTerm::Binary(op, lhs, rhs)
+    }
+
+    /// The value, if the expression is an integer.
+    #[inline]
+    pub fn as_constant(self) -> Option<i64> {
+        self.root().as_constant()
+    }
+
+    /// Whether the expression is made of symbols and constants alone.
+    #[inline]
+    pub fn is_symbolic(self) -> bool {
+        !self.root().has_dim()
+    }
+
+    /// Whether every product, quotient and remainder has a constant on its right.
+    pub fn is_pure_affine(self) -> bool {
+        self.terms().all(|term| match term {
+            AffineTerm::Binary(op, _, rhs) => op == AffineOp::Add || rhs.as_constant().is_some(),
+            _ => true,
+        })
+    }
+
+    /// The largest number that is known to divide every value of the expression.
+    pub fn largest_known_divisor(self) -> u64 {
+        self.root().divisor()
+    }
+
+    /// The top of every subexpression, operands before their operator.
+    pub fn terms(self) -> impl Iterator<Item = AffineTerm<'a>> {
+        (1..=self.nodes.len()).map(move |end| Self::last_tree(&self.nodes[..end]).term())
+    }
+
+    /// The value at the given dimensions and symbols.
+    ///
+    /// It is `None` if a variable has no value, a divisor is zero, the result does not fit in 64 bits,
+    /// or a step on the way does not fit in 128. A remainder has the sign of its divisor.
+    pub fn evaluate(self, dims: &[i64], symbols: &[i64]) -> Option<i64> {
+        let mut stack = SmallVec::<[i128; 8]>::new();
+        for term in self.terms() {
+            let value = match term {
+                AffineTerm::Constant(value) => value.into(),
+                AffineTerm::Dim(position) => (*dims.get(position as usize)?).into(),
+                AffineTerm::Symbol(position) => (*symbols.get(position as usize)?).into(),
+                AffineTerm::Binary(op, ..) => {
+                    let rhs = stack.pop()?;
+                    op.apply(stack.pop()?, rhs)?
+                }
+            };
+            stack.push(value);
+        }
+        stack.pop()?.try_into().ok()
+    }
+
+    /// Replaces dimension `i` by `dims[i]` and symbol `i` by `symbols[i]`, and simplifies. Variables
+    /// past the end of their list stay as they are.
+    pub fn substitute(self, dims: &[AffineExpr], symbols: &[AffineExpr]) -> AffineExpr {
+        let mut stack = Vec::new();
+        for term in self.terms() {
+            let expr = match term {
+                AffineTerm::Constant(value) => AffineExpr::constant(value),
+                AffineTerm::Dim(at) => dims.get(at as usize).cloned().unwrap_or(AffineExpr::dim(at)),
+                AffineTerm::Symbol(at) => symbols.get(at as usize).cloned().unwrap_or(AffineExpr::symbol(at)),
+                AffineTerm::Binary(op, ..) => {
+                    let rhs = stack.pop().expect("operands come before their operator");
+                    AffineExpr::binary(op, stack.pop().expect("operands come before their operator"), rhs)
+                }
+            };
+            stack.push(expr);
+        }
+        stack.pop().expect("an expression is never empty")
+    }
+
+    #[inline]
+    pub(super) fn root(self) -> Node {
+        self.nodes[self.nodes.len() - 1]
+    }
+
+    #[inline]
+    fn last_tree(nodes: &'a [Node]) -> Self {
+        Self { nodes: &nodes[nodes.len() - Self { nodes }.root().size()..] }
+    }
+
+    #[inline]
+    fn operands(self) -> (Self, Self) {
+        let both = &self.nodes[..self.nodes.len() - 1];
+        let rhs = Self::last_tree(both);
+        (Self { nodes: &both[..both.len() - rhs.nodes.len()] }, rhs)
+    }
+
+    /// The operands, if the operator at the top is `op`.
+    #[inline]
+    pub(super) fn operands_of(self, op: AffineOp) -> Option<(Self, Self)> {
+        (self.root().tag() == op.into()).then(|| self.operands())
+    }
+
+    /// `(x, c)`, if the expression is `x op c` for a constant `c`.
+    #[inline]
+    pub(super) fn with_constant(self, op: AffineOp) -> Option<(Self, i64)> {
+        match self.nodes {
+            [lhs @ .., rhs, root] if root.tag() == op.into() => {
+                Some((Self { nodes: lhs }, rhs.as_constant()?))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Debug for AffineView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

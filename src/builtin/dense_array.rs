@@ -1,0 +1,105 @@
+//! Flat arrays of numbers.
+
+use std::fmt::{self, Write};
+
+use smallvec::SmallVec;
+
+use super::int_value::narrow_from_le_bytes;
+use super::key::borrowed_key;
+use super::number::NumberType;
+use super::spelling::{comma_separated, invalid};
+use super::{IntegerType, Number};
+use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer, Type};
+
+crate::traced! {
+    /// A packed list of numbers of one type: `array<i32: 1, 2, 3>`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct DenseArrayAttr {
+        element: Type,
+        bytes: Box<[u8]>,
+    }
+}
+
+borrowed_key! { ArrayKey for DenseArrayAttr { element: Type, bytes: &'a [u8] } }
+
+type Packed = SmallVec<[u8; 128]>;
+
+impl DenseArrayAttr {
+    /// Interns the list.
+    ///
+    /// # Errors
+    /// If `element` is not an integer or floating-point type of one bit or of whole bytes, or a value is not of
+    /// that type.
+    pub fn new(
+        cx: &Context,
+        element: impl Into<Type>,
+        values: impl IntoIterator<Item = Number>,
+    ) -> Result<Handle<Self>, InvalidValue> {
+        let element = element.into();
+        let number_type = Self::number_type(cx, element)?;
+        let mut bytes = Packed::new();
+        values.into_iter().try_for_each(|value| number_type.pack(&value, &mut bytes))?;
+        Ok(cx.intern_by::<Self>(ArrayKey { element, bytes: &bytes }))
+    }
+
+    /// Interns an `array<i32>`.
+    pub fn from_i32s(cx: &Context, values: &[i32]) -> Handle<Self> {
+        let bytes: Packed = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        cx.intern_by::<Self>(ArrayKey { element: IntegerType::i32(cx).erase(), bytes: &bytes })
+    }
+
+    /// Interns an `array<i64>`.
+    pub fn from_i64s(cx: &Context, values: &[i64]) -> Handle<Self> {
+        let bytes: Packed = values.iter().flat_map(|value| value.to_le_bytes()).collect();
+        cx.intern_by::<Self>(ArrayKey { element: IntegerType::i64(cx).erase(), bytes: &bytes })
+    }
+
+    pub(crate) fn number_type(cx: &Context, element: Type) -> Result<NumberType, InvalidValue> {
+        let number_type = NumberType::packable(cx, element)?;
+        if element.is_index(cx) {
+            return Err(InvalidValue::new("a dense array cannot hold 'index'; use 'i64'"));
+        }
+        if number_type.width() != 1 && !number_type.width().is_multiple_of(8) {
+            return Err(invalid("element type bitwidth must be a multiple of 8", element.display(cx)));
+        }
+        Ok(number_type)
+    }
+
+    /// The type of each element.
+    pub fn element_type(&self) -> Type {
+        self.element
+    }
+
+    /// The elements.
+    ///
+    /// # Panics
+    /// If the attribute is from another context.
+    pub fn values(&self, cx: &Context) -> impl ExactSizeIterator<Item = Number> + Clone {
+        let number_type = NumberType::of(cx, self.element).expect("checked on construction");
+        self.bytes.chunks_exact(number_type.size()).map(move |bytes| number_type.unpack(bytes))
+    }
+
+    /// The elements read as signed, if they are integers of at most 64 bits.
+    pub fn integers(&self, cx: &Context) -> Option<impl ExactSizeIterator<Item = i64> + Clone> {
+        let width = self.element.integer_width(cx).filter(|&width| width <= 64)?;
+        let size = NumberType::of(cx, self.element)?.size();
+        Some(self.bytes.chunks_exact(size).map(move |bytes| narrow_from_le_bytes(width, bytes)))
+    }
+}
+
+impl Kind for DenseArrayAttr {
+    type Class = Attribute;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        let number_type = NumberType::of(p.context(), self.element).ok_or(fmt::Error)?;
+        p.write_str("array<")?;
+        p.print(self.element)?;
+        if !self.bytes.is_empty() {
+            p.write_str(": ")?;
+        }
+        comma_separated(p, self.bytes.chunks_exact(number_type.size()), |p, bytes| {
+            number_type.write_packed(p, bytes)
+        })?;
+        p.write_str(">")
+    }
+}

@@ -1,0 +1,288 @@
+//! Constant vectors and tensors other than dense numbers, and what all of them share.
+
+use std::fmt::{self, Write};
+
+use smallvec::SmallVec;
+
+use super::key::borrowed_key;
+use super::number::NumberType;
+use super::number_attrs::print_type_suffix;
+use super::spelling::{comma_separated, invalid};
+use super::strings::{print_literal, print_name};
+use super::{ComplexType, DenseElementsAttr, Dim, IntegerType, StringAttr, TensorType};
+use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer, Type};
+
+crate::traced! {
+    /// Every element of a shaped type, as strings: `dense<["a", "b"]> : tensor<2x!my.string>`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct DenseStringElementsAttr {
+        ty: Type,
+        values: Box<[Handle<StringAttr>]>,
+    }
+
+    /// Elements that are kept in a named resource of the file: `dense_resource<weights> : tensor<8xf32>`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct DenseResourceElementsAttr {
+        ty: Type,
+        name: Handle<StringAttr>,
+    }
+
+    /// The elements of a shaped type that are not zero: `sparse<[[0, 1], [2, 3]], [5, 6]> : tensor<4x4xi32>`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct SparseElementsAttr {
+        ty: Type,
+        indices: Handle<DenseElementsAttr>,
+        values: Attribute,
+    }
+}
+
+/// The shape and element type of a type that elements can be listed for.
+pub(crate) fn static_shape(cx: &Context, ty: Type) -> Result<(&[Dim], Type), InvalidValue> {
+    let element = shaped_element(cx, ty)?;
+    match ty.shape(cx) {
+        Some(shape) if !shape.contains(&Dim::Dynamic) => Ok((shape, element)),
+        _ => Err(invalid("elements literal type must have static shape", ty.display(cx))),
+    }
+}
+
+fn shaped_element(cx: &Context, ty: Type) -> Result<Type, InvalidValue> {
+    ty.element_type(cx).ok_or_else(|| invalid("elements literal must be a shaped type", ty.display(cx)))
+}
+
+/// Whether dense elements of this type are numbers, and not strings.
+pub(crate) fn is_numeric(cx: &Context, element: Type) -> bool {
+    NumberType::of(cx, element).is_some() || element.is::<ComplexType>(cx)
+}
+
+pub(super) fn wrong_element_count(cx: &Context, ty: Type, count: usize) -> InvalidValue {
+    invalid(&format!("{count} elements do not fill the type"), ty.display(cx))
+}
+
+/// Writes all the elements of a shape, in a pair of brackets for each row.
+pub(super) fn print_nested<T>(
+    p: &mut Printer<'_>,
+    shape: &[Dim],
+    elements: impl IntoIterator<Item = T>,
+    mut print_element: impl FnMut(&mut Printer<'_>, T) -> fmt::Result,
+) -> fmt::Result {
+    let mut position = SmallVec::<[u64; 8]>::from_elem(0, shape.len());
+    let mut closed = shape.len();
+    comma_separated(p, elements, |p, element| {
+        (0..closed).try_for_each(|_| p.write_str("["))?;
+        print_element(p, element)?;
+        closed = 0;
+        for (index, dim) in position.iter_mut().zip(shape).rev() {
+            *index += 1;
+            if Some(*index) != dim.size() {
+                break;
+            }
+            *index = 0;
+            closed += 1;
+            p.write_str("]")?;
+        }
+        Ok(())
+    })
+}
+
+borrowed_key! { StringsKey for DenseStringElementsAttr { ty: Type, values: &'a [Handle<StringAttr>] } }
+
+impl DenseStringElementsAttr {
+    /// Interns the strings, given in row-major order, or one string for all elements.
+    ///
+    /// # Errors
+    /// If `ty` does not have a static shape, has numeric elements, or has another number of them.
+    pub fn new(
+        cx: &Context,
+        ty: impl Into<Type>,
+        values: &[Handle<StringAttr>],
+    ) -> Result<Handle<Self>, InvalidValue> {
+        let ty = ty.into();
+        if is_numeric(cx, static_shape(cx, ty)?.1) {
+            return Err(invalid("strings cannot be the elements of this type", ty.display(cx)));
+        }
+        if values.len() != 1 && ty.element_count(cx) != Some(values.len() as u64) {
+            return Err(wrong_element_count(cx, ty, values.len()));
+        }
+        let is_splat = values.len() > 1 && values.iter().all(|&value| value == values[0]);
+        cx.try_intern_by::<Self>(StringsKey { ty, values: if is_splat { &values[..1] } else { values } })
+    }
+
+    /// The shaped type.
+    pub fn ty(&self) -> Type {
+        self.ty
+    }
+
+    /// The strings, or just one if all are equal.
+    pub fn values(&self) -> &[Handle<StringAttr>] {
+        &self.values
+    }
+
+    fn print_literal(&self, p: &mut Printer<'_>) -> fmt::Result {
+        let shape = self.ty.shape(p.context()).filter(|_| self.values.len() > 1).unwrap_or_default();
+        print_nested(p, shape, &self.values, |p, &value| print_literal(p, value))
+    }
+}
+
+impl Kind for DenseStringElementsAttr {
+    type Class = Attribute;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("dense<")?;
+        self.print_literal(p)?;
+        p.write_str(">")?;
+        print_type_suffix(p, self.ty)
+    }
+}
+
+impl DenseResourceElementsAttr {
+    /// Interns the reference.
+    ///
+    /// # Errors
+    /// If `ty` is not a shaped type.
+    pub fn new(
+        cx: &Context,
+        ty: impl Into<Type>,
+        name: Handle<StringAttr>,
+    ) -> Result<Handle<Self>, InvalidValue> {
+        cx.try_intern(Self { ty: ty.into(), name })
+    }
+
+    /// The shaped type.
+    pub fn ty(&self) -> Type {
+        self.ty
+    }
+
+    /// The resource's key among those of the builtin dialect.
+    pub fn name(&self) -> Handle<StringAttr> {
+        self.name
+    }
+}
+
+impl Kind for DenseResourceElementsAttr {
+    type Class = Attribute;
+
+    fn verify(&self, cx: &Context) -> Result<(), InvalidValue> {
+        shaped_element(cx, self.ty).map(drop)
+    }
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("dense_resource<")?;
+        print_name(p, self.name)?;
+        p.write_str(">")?;
+        print_type_suffix(p, self.ty)
+    }
+}
+
+impl SparseElementsAttr {
+    /// Interns `N` elements of `ty`. `indices` is a `tensor<NxRxi64>` for a type of rank `R`, or for rank 1 may
+    /// be a `tensor<Nxi64>`. `values` are dense numbers or strings, of shape `N`.
+    ///
+    /// # Errors
+    /// If `ty` does not have a static shape, the parts are not as described, or an index is outside the shape.
+    pub fn new(
+        cx: &Context,
+        ty: impl Into<Type>,
+        indices: Handle<DenseElementsAttr>,
+        values: impl Into<Attribute>,
+    ) -> Result<Handle<Self>, InvalidValue> {
+        cx.try_intern(Self { ty: ty.into(), indices, values: values.into() })
+    }
+
+    /// The shaped type.
+    pub fn ty(&self) -> Type {
+        self.ty
+    }
+
+    /// The position of each listed element.
+    pub fn indices(&self) -> Handle<DenseElementsAttr> {
+        self.indices
+    }
+
+    /// The listed elements: a [`DenseElementsAttr`] or a [`DenseStringElementsAttr`].
+    pub fn values(&self) -> Attribute {
+        self.values
+    }
+
+    fn print_values(&self, p: &mut Printer<'_>) -> fmt::Result {
+        let cx = p.context();
+        match self.values.get::<DenseElementsAttr>(cx) {
+            Some(numbers) => numbers.print_literal(p),
+            None => self.values.get::<DenseStringElementsAttr>(cx).ok_or(fmt::Error)?.print_literal(p),
+        }
+    }
+}
+
+/// The length of a plain one-dimensional tensor of dense `element`s.
+fn listed_count(cx: &Context, values: Attribute, element: Type) -> Option<u64> {
+    let ty = (values.get(cx).map(DenseElementsAttr::ty))
+        .or_else(|| values.get(cx).map(DenseStringElementsAttr::ty))?;
+    match plain_shape(cx, ty, element)? {
+        [count] => count.size(),
+        _ => None,
+    }
+}
+
+fn plain_shape(cx: &Context, ty: Type, element: Type) -> Option<&[Dim]> {
+    ty.get::<TensorType>(cx).filter(|ty| ty.element_type() == element && ty.encoding().is_none())?.shape()
+}
+
+/// The stored subscripts of a sparse attribute.
+fn subscripts(indices: &DenseElementsAttr) -> impl Iterator<Item = i64> + Clone {
+    indices.as_bytes().as_chunks().0.iter().map(|&bytes| i64::from_le_bytes(bytes))
+}
+
+impl Kind for SparseElementsAttr {
+    type Class = Attribute;
+
+    fn verify(&self, cx: &Context) -> Result<(), InvalidValue> {
+        let (shape, element) = static_shape(cx, self.ty)?;
+        let count = listed_count(cx, self.values, element).ok_or_else(|| {
+            invalid("expected a 1-d tensor of the element type for sparse values", self.values.display(cx))
+        })?;
+        let indices = cx.get(self.indices);
+        let expected = [Dim::Fixed(count), Dim::Fixed(shape.len() as u64)];
+        let found = plain_shape(cx, indices.ty(), IntegerType::i64(cx).erase());
+        if found != Some(&expected) && (shape.len() != 1 || found != Some(&expected[..1])) {
+            let problem = format!("expected sparse indices of shape {count}x{} and type i64", shape.len());
+            return Err(invalid(&problem, indices.ty().display(cx)));
+        }
+        let checked = if indices.is_splat() { shape.len() } else { subscripts(indices).count() };
+        let mut pairs = subscripts(indices).cycle().zip(shape.iter().cycle()).take(checked);
+        match pairs.position(|(index, dim)| index < 0 || Some(index.cast_unsigned()) >= dim.size()) {
+            Some(at) => {
+                let problem = format!("sparse index #{} is not contained within the shape", at / shape.len());
+                Err(invalid(&problem, self.ty.display(cx)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        let cx = p.context();
+        let indices = cx.get(self.indices);
+        p.write_str("sparse<")?;
+        let shape = indices.ty().shape(cx).unwrap_or_default();
+        match *shape {
+            [Dim::Fixed(0), _] => {}
+            [Dim::Fixed(0)] => p.write_str("[], []")?,
+            _ => {
+                print_indices(p, indices, shape)?;
+                p.write_str(", ")?;
+                self.print_values(p)?;
+            }
+        }
+        p.write_str(">")?;
+        print_type_suffix(p, self.ty)
+    }
+}
+
+/// A lone number is read as one index, so a splat of any other shape is written out.
+fn print_indices(p: &mut Printer<'_>, indices: &DenseElementsAttr, shape: &[Dim]) -> fmt::Result {
+    let count =
+        indices.ty().element_count(p.context()).and_then(|count| count.try_into().ok()).ok_or(fmt::Error)?;
+    match *shape {
+        [Dim::Fixed(1), _] if indices.is_splat() => indices.print_literal(p),
+        [Dim::Fixed(rows), Dim::Fixed(0)] => print_nested(p, &shape[..1], 0..rows, |p, _| p.write_str("[]")),
+        _ => print_nested(p, shape, subscripts(indices).cycle().take(count), |p, index| write!(p, "{index}")),
+    }
+}

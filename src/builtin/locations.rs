@@ -1,0 +1,284 @@
+//! Source locations. Each displays as what goes inside `loc(...)`.
+
+use std::collections::HashSet;
+use std::fmt::{self, Write};
+
+use smallvec::SmallVec;
+
+use super::key::borrowed_key;
+use super::spelling::comma_separated;
+use super::strings::print_literal;
+use super::{OpaqueAttr, StringAttr};
+use crate::{Attribute, Context, Handle, Kind, Location, Printer};
+
+crate::traced! {
+    /// The absence of a location: `unknown`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct UnknownLocation(());
+
+    /// A place in a file. Both numbers start at 1; 0 means that one is not known.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    pub struct LineColumn {
+        /// The line.
+        pub line: u32,
+        /// The column, in bytes.
+        pub column: u32,
+    }
+
+    /// A place or a range in a file: `"a.c":3:7`, `"a.c":3:7 to 4:1`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct FileLocation {
+        file: Handle<StringAttr>,
+        start: LineColumn,
+        end: LineColumn,
+    }
+
+    /// A name, maybe for another location: `"sum"("a.c":3:7)`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct NameLocation {
+        name: Handle<StringAttr>,
+        child: Option<Location>,
+    }
+
+    /// A place in a function, and the place it was called from: `callsite("f" at "main")`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct CallSiteLocation {
+        callee: Location,
+        caller: Location,
+    }
+
+    /// Several locations as one, maybe with a note on why: `fused<"cse">["a", "b"]`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct FusedLocation {
+        locations: Box<[Location]>,
+        metadata: Option<Attribute>,
+    }
+
+    /// A location that another dialect defines as an attribute.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct OpaqueLocation {
+        attribute: Handle<OpaqueAttr>,
+    }
+
+    /// A location as an attribute: `loc("a.c":3:7)`.
+    #[derive(Debug, PartialEq, Eq, Hash)]
+    pub struct LocationAttr {
+        value: Location,
+    }
+}
+
+impl UnknownLocation {
+    /// Interns the location.
+    #[inline]
+    pub fn new(cx: &Context) -> Handle<Self> {
+        cx.intern(Self(()))
+    }
+}
+
+impl Kind for UnknownLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("unknown")
+    }
+}
+
+impl FileLocation {
+    /// Interns a place.
+    #[inline]
+    pub fn new(cx: &Context, file: Handle<StringAttr>, line: u32, column: u32) -> Handle<Self> {
+        Self::range(cx, file, LineColumn { line, column }, LineColumn { line, column })
+    }
+
+    /// Interns a range.
+    #[inline]
+    pub fn range(cx: &Context, file: Handle<StringAttr>, start: LineColumn, end: LineColumn) -> Handle<Self> {
+        cx.intern(Self { file, start, end })
+    }
+
+    /// The file's name.
+    pub fn file(&self) -> Handle<StringAttr> {
+        self.file
+    }
+
+    /// The place, or the start of the range.
+    pub fn start(&self) -> LineColumn {
+        self.start
+    }
+
+    /// The place, or the end of the range.
+    pub fn end(&self) -> LineColumn {
+        self.end
+    }
+}
+
+impl Kind for FileLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        let Self { file, start, end } = *self;
+        print_literal(p, file)?;
+        write!(p, ":{}:{}", start.line, start.column)?;
+        if end.line != start.line {
+            write!(p, " to {}:{}", end.line, end.column)
+        } else if end.column != start.column {
+            write!(p, " to :{}", end.column)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl NameLocation {
+    /// Interns the location. An unknown child counts as none.
+    pub fn new(cx: &Context, name: Handle<StringAttr>, child: Option<Location>) -> Handle<Self> {
+        cx.intern(Self { name, child: child.filter(|child| !child.is::<UnknownLocation>(cx)) })
+    }
+
+    /// The name.
+    pub fn name(&self) -> Handle<StringAttr> {
+        self.name
+    }
+
+    /// The location that is named.
+    pub fn child(&self) -> Option<Location> {
+        self.child
+    }
+}
+
+impl Kind for NameLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        print_literal(p, self.name)?;
+        let Some(child) = self.child else { return Ok(()) };
+        p.write_str("(")?;
+        p.print(child)?;
+        p.write_str(")")
+    }
+}
+
+impl CallSiteLocation {
+    /// Interns the location.
+    pub fn new(cx: &Context, callee: impl Into<Location>, caller: impl Into<Location>) -> Handle<Self> {
+        cx.intern(Self { callee: callee.into(), caller: caller.into() })
+    }
+
+    /// The place in the function that was called.
+    pub fn callee(&self) -> Location {
+        self.callee
+    }
+
+    /// The place of the call.
+    pub fn caller(&self) -> Location {
+        self.caller
+    }
+}
+
+impl Kind for CallSiteLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("callsite(")?;
+        p.print(self.callee)?;
+        p.write_str(" at ")?;
+        p.print(self.caller)?;
+        p.write_str(")")
+    }
+}
+
+borrowed_key! { FusedKey for FusedLocation { locations: &'a [Location], metadata: Option<Attribute> } }
+
+impl FusedLocation {
+    /// Fuses locations as MLIR does. Unknown and repeated ones are dropped, and fused ones with the same
+    /// metadata are flattened. Without metadata, one that is left alone is returned as it is.
+    pub fn fuse(cx: &Context, locations: &[Location], metadata: Option<Attribute>) -> Location {
+        const SEARCHED: usize = 16;
+        let (mut kept, mut later) = (SmallVec::<[Location; SEARCHED]>::new(), HashSet::new());
+        for location in locations {
+            let alike = location.get::<Self>(cx).filter(|fused| fused.metadata == metadata);
+            for &part in alike.map_or(std::slice::from_ref(location), Self::locations) {
+                let is_new = !kept.iter().take(SEARCHED).any(|&other| other == part)
+                    && (kept.len() < SEARCHED || later.insert(part));
+                if is_new && !part.is::<UnknownLocation>(cx) {
+                    kept.push(part);
+                }
+            }
+        }
+        if kept.is_empty() {
+            kept.push(UnknownLocation::new(cx).erase());
+        }
+        match (&*kept, metadata) {
+            (&[only], None) => only,
+            (locations, _) => cx.intern_by::<Self>(FusedKey { locations, metadata }).erase(),
+        }
+    }
+
+    /// The parts.
+    pub fn locations(&self) -> &[Location] {
+        &self.locations
+    }
+
+    /// The note that came with them.
+    pub fn metadata(&self) -> Option<Attribute> {
+        self.metadata
+    }
+}
+
+impl Kind for FusedLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("fused")?;
+        if let Some(metadata) = self.metadata {
+            p.write_str("<")?;
+            p.print(metadata)?;
+            p.write_str(">")?;
+        }
+        p.write_str("[")?;
+        comma_separated(p, &self.locations, |p, &location| p.print(location))?;
+        p.write_str("]")
+    }
+}
+
+impl OpaqueLocation {
+    /// Interns the location.
+    pub fn new(cx: &Context, attribute: Handle<OpaqueAttr>) -> Handle<Self> {
+        cx.intern(Self { attribute })
+    }
+
+    /// The dialect's attribute.
+    pub fn attribute(&self) -> Handle<OpaqueAttr> {
+        self.attribute
+    }
+}
+
+impl Kind for OpaqueLocation {
+    type Class = Location;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.print(self.attribute)
+    }
+}
+
+impl LocationAttr {
+    /// Interns the attribute.
+    pub fn new(cx: &Context, value: impl Into<Location>) -> Handle<Self> {
+        cx.intern(Self { value: value.into() })
+    }
+
+    /// The location that it holds.
+    pub fn value(&self) -> Location {
+        self.value
+    }
+}
+
+impl Kind for LocationAttr {
+    type Class = Attribute;
+
+    fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
+        p.write_str("loc(")?;
+        p.print(self.value)?;
+        p.write_str(")")
+    }
+}

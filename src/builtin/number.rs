@@ -1,0 +1,141 @@
+//! Numbers as the elements of dense attributes, and their packed form.
+
+use std::fmt::{self, Write};
+
+use super::spelling::invalid;
+use super::{FloatAttr, FloatFormat, FloatValue, IndexType, IntValue, IntegerAttr, IntegerType, Signedness};
+use crate::{Attribute, Context, Handle, InvalidValue, Type};
+
+/// The widest integer that can be packed. Each takes its full width however short its text, so without a
+/// limit a few bytes of input could ask for gigabytes.
+const MAX_PACKED_WIDTH: u32 = 1 << 14;
+
+/// An integer or a floating-point value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Number {
+    /// A value of an integer type or of `index`.
+    Int(IntValue),
+    /// A value of a floating-point type.
+    Float(FloatValue),
+}
+
+impl Number {
+    /// The value of an [`IntegerAttr`] or a [`FloatAttr`].
+    #[inline]
+    pub fn from_attribute(cx: &Context, attribute: Attribute) -> Option<Self> {
+        (attribute.get::<IntegerAttr>(cx).map(|integer| Self::Int(integer.value(cx))))
+            .or_else(|| attribute.get::<FloatAttr>(cx).map(|float| Self::Float(float.value())))
+    }
+
+    /// Interns the number as an [`IntegerAttr`] or a [`FloatAttr`].
+    ///
+    /// # Errors
+    /// If `ty` has another width or format.
+    pub fn to_attribute(&self, cx: &Context, ty: impl Into<Type>) -> Result<Attribute, InvalidValue> {
+        let ty = ty.into();
+        match self {
+            Self::Int(value) => IntegerAttr::from_value(cx, ty, value).map(Handle::erase),
+            Self::Float(value) if ty.float_format(cx) == Some(value.format()) => {
+                Ok(FloatAttr::new(cx, *value).erase())
+            }
+            Self::Float(value) => {
+                Err(invalid(&format!("an {} does not fit the type", value.format()), ty.display(cx)))
+            }
+        }
+    }
+}
+
+impl From<IntValue> for Number {
+    fn from(value: IntValue) -> Self {
+        Self::Int(value)
+    }
+}
+
+impl From<FloatValue> for Number {
+    fn from(value: FloatValue) -> Self {
+        Self::Float(value)
+    }
+}
+
+/// What a number type says about its values. Packed, each takes a whole number of little-endian bytes, and
+/// its unused bits are zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum NumberType {
+    Int(u32, Signedness),
+    Float(FloatFormat),
+}
+
+impl NumberType {
+    #[inline]
+    pub(crate) fn of(cx: &Context, ty: Type) -> Option<Self> {
+        (ty.get::<IntegerType>(cx).map(|ty| Self::Int(ty.width(), ty.signedness())))
+            .or_else(|| ty.is_index(cx).then_some(Self::Int(IndexType::WIDTH, Signedness::Signless)))
+            .or_else(|| ty.float_format(cx).map(Self::Float))
+    }
+
+    /// As `of`, for a type whose values are to be packed.
+    pub(crate) fn packable(cx: &Context, ty: Type) -> Result<Self, InvalidValue> {
+        match Self::of(cx, ty) {
+            Some(number) if number.width() <= MAX_PACKED_WIDTH => Ok(number),
+            Some(_) => Err(invalid(
+                &format!("dense elements are limited to {MAX_PACKED_WIDTH} bits"),
+                ty.display(cx),
+            )),
+            None => Err(invalid("expected an integer or floating-point element type", ty.display(cx))),
+        }
+    }
+
+    pub(crate) fn width(self) -> u32 {
+        match self {
+            Self::Int(width, _) => width,
+            Self::Float(format) => format.width(),
+        }
+    }
+
+    /// The bytes in a packed value. Even `i0` takes one, so that values can be counted.
+    pub(crate) fn size(self) -> usize {
+        self.width().div_ceil(8).max(1) as usize
+    }
+
+    /// The bits in a packed value's last byte that are not part of it.
+    pub(super) fn padding(self) -> u8 {
+        (0xFF_u32 << (self.width() - 8 * (self.size() as u32 - 1))) as u8
+    }
+
+    pub(crate) fn pack(self, number: &Number, bytes: &mut impl Extend<u8>) -> Result<(), InvalidValue> {
+        let bits = match (self, number) {
+            (Self::Int(width, _), Number::Int(value)) if value.width() == width => match value.to_u64() {
+                Some(bits) if width <= 128 => bits.into(),
+                _ => {
+                    bytes.extend(value.to_le_bytes());
+                    return Ok(());
+                }
+            },
+            (Self::Float(format), Number::Float(value)) if value.format() == format => value.to_bits(),
+            _ => {
+                return Err(InvalidValue::new(
+                    "a value does not have the width or format of the element type",
+                ));
+            }
+        };
+        bytes.extend(u128::to_le_bytes(bits).into_iter().take(self.size()));
+        Ok(())
+    }
+
+    pub(super) fn unpack(self, bytes: &[u8]) -> Number {
+        match self {
+            Self::Int(width, _) => IntValue::from_le_bytes(width, bytes).into(),
+            Self::Float(format) => FloatValue::from_le_bytes(format, bytes).into(),
+        }
+    }
+
+    pub(super) fn write_packed(self, out: &mut impl Write, bytes: &[u8]) -> fmt::Result {
+        match self {
+            Self::Int(1, _) => write!(out, "{}", bytes != [0]),
+            Self::Int(width, signedness) => {
+                write!(out, "{}", IntValue::from_le_bytes(width, bytes).display(signedness))
+            }
+            Self::Float(format) => write!(out, "{}", FloatValue::from_le_bytes(format, bytes)),
+        }
+    }
+}
