@@ -69,7 +69,7 @@ impl NumberType {
     #[inline]
     pub(crate) fn of(cx: &Context, ty: Type) -> Option<Self> {
         (ty.get::<IntegerType>(cx).map(|ty| Self::Int(ty.width(), ty.signedness())))
-            .or_else(|| ty.is_index(cx).then_some(Self::Int(IndexType::WIDTH, Signedness::Signless)))
+            .or_else(|| ty.is_index(cx).then_some(Self::Int(IndexType::WIDTH, Signedness::Signed)))
             .or_else(|| ty.float_format(cx).map(Self::Float))
     }
 

@@ -18,8 +18,25 @@ const DEEP: usize = 8;
 const MAX_DEEP_VALUES: usize = 1 << 16;
 
 /// Numbers values in order of first appearance.
-#[derive(Clone, Default)]
-pub(crate) struct Numbering(pub(crate) HashMap<Id, usize, FixedState>);
+#[derive(Default)]
+pub(crate) struct Numbering(HashMap<Id, usize, FixedState>);
+
+impl Numbering {
+    pub(crate) fn number(&mut self, value: Id) -> usize {
+        let next = self.0.len();
+        *self.0.entry(value).or_insert(next)
+    }
+
+    #[cfg(feature = "ir")]
+    pub(crate) fn get(&self, value: Id) -> Option<usize> {
+        self.0.get(&value).copied()
+    }
+
+    #[cfg(feature = "ir")]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
 
 /// Which values to write by their alias.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +49,7 @@ pub(crate) enum AliasUse {
 pub(crate) trait FileNames {
     /// The alias to write for a value, with its `#` or `!`.
     fn alias(&mut self, value: Id, alias_use: AliasUse) -> Option<&str>;
-    fn numbering(&mut self) -> &mut Numbering;
+    fn number(&mut self, value: Id) -> usize;
 }
 
 /// Where [`Kind::print`](crate::Kind::print) writes. Use it with [`write!`], and [`print`](Self::print) children.
@@ -90,9 +107,11 @@ impl<'a> Printer<'a> {
 
     /// How many other values asked for a number before the one being printed first did.
     pub(crate) fn number_current_value(&mut self) -> usize {
-        let Numbering(numbers) = self.file.as_mut().map_or(&mut self.numbering, |file| file.numbering());
-        let next = numbers.len();
-        self.enclosing.last().map_or(next, |&current| *numbers.entry(current).or_insert(next))
+        let current = *self.enclosing.last().expect("only a value that is being printed has the printer");
+        match &mut self.file {
+            Some(file) => file.number(current),
+            None => self.numbering.number(current),
+        }
     }
 
     fn print_with(&mut self, handle: impl AnyHandle, alias_use: AliasUse) -> fmt::Result {

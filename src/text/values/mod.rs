@@ -1,1 +1,62 @@
-//! Reads types, attributes and locations.
+//! Reads types, attributes and locations, and keeps a file's aliases and resources.
+
+mod affine;
+mod attributes;
+mod definitions;
+mod elements;
+mod error;
+mod extended;
+mod lexer;
+mod literals;
+mod locations;
+mod parser;
+mod printer;
+mod resources;
+mod types;
+
+pub(crate) use definitions::Definitions;
+pub use error::ParseError;
+pub(crate) use error::{AtOffset, Parsed};
+pub(crate) use lexer::{Token, TokenKind};
+pub(crate) use parser::{Input, MAX_NESTING, Parser};
+pub(crate) use printer::{Forked, ValuePrinter};
+
+use crate::{Attribute, Context, Type};
+
+/// Reads one type in MLIR's syntax. Those of other dialects become [opaque](crate::builtin::OpaqueType).
+///
+/// ```
+/// let cx = ipse::Context::new();
+/// let ty = ipse::text::parse_type(&cx, "tensor<4 x f32>")?;
+/// assert_eq!(ty.display(&cx).to_string(), "tensor<4xf32>");
+/// # Ok::<(), ipse::text::ParseError>(())
+/// ```
+///
+/// Definitions of aliases may come first, as in a file: `!pair = tuple<i1, i1> tuple<!pair, !pair>`.
+///
+/// # Errors
+/// If the text is not exactly one valid type.
+pub fn parse_type(cx: &Context, text: impl AsRef<[u8]>) -> Result<Type, ParseError> {
+    parse_whole(cx, text.as_ref(), |parser| parser.parse_type())
+}
+
+/// Reads one attribute in MLIR's syntax, as [`parse_type`] reads a type.
+///
+/// # Errors
+/// If the text is not exactly one valid attribute.
+pub fn parse_attribute(cx: &Context, text: impl AsRef<[u8]>) -> Result<Attribute, ParseError> {
+    parse_whole(cx, text.as_ref(), |parser| parser.parse_attribute())
+}
+
+fn parse_whole<T>(cx: &Context, text: &[u8], parse: impl FnOnce(&mut Parser<'_>) -> Parsed<T>) -> Parsed<T> {
+    let input = Input { cx, text, allows_dialect: &|_| true };
+    let mut definitions = Definitions::new();
+    let mut offset = 0;
+    while Parser::new(input, &definitions, offset).at_definition() {
+        offset = definitions.read(input, offset)?;
+    }
+    let mut parser = Parser::new(input, &definitions, offset);
+    let value = parse(&mut parser)?;
+    parser.expect(TokenKind::End)?;
+    Ok(value)
+}

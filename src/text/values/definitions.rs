@@ -1,0 +1,170 @@
+//! What a file holds besides its operations: aliases and resources.
+
+use std::collections::HashMap;
+use std::fmt::{self, Write};
+
+use foldhash::fast::RandomState;
+
+use super::TokenKind::{BangName, Equal, HashName, MetadataBegin};
+use super::resources::Resources;
+use super::{Input, ParseError, Parsed, Parser};
+use crate::builtin::spelling::Bounded;
+use crate::builtin::{DistinctScope, LocationAttr};
+use crate::refcount::Id;
+use crate::uniquer::Identified;
+use crate::{Attribute, Context, Trace, Tracer, Type};
+
+/// A value of at most this many bytes is written out even though it has an alias, so that `!int = i32` does not
+/// rename every `i32`.
+const SHORT_VALUE: usize = 12;
+
+crate::traced! {
+    #[derive(Clone, Copy, Debug)]
+    pub(super) enum Aliased {
+        Type(Type),
+        Attribute(Attribute),
+    }
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub(super) enum AliasKind {
+        Ordinary,
+        Short,
+        Location,
+    }
+
+    #[derive(Clone, Debug)]
+    pub(super) struct Alias {
+        /// With its `#` or `!`.
+        pub(super) name: Box<str>,
+        pub(super) value: Aliased,
+        pub(super) kind: AliasKind,
+        /// Where its definition ends in the source.
+        end: usize,
+    }
+}
+
+/// The aliases of a file in the order of their definitions, and its resources.
+#[derive(Clone, Debug)]
+pub(crate) struct Definitions {
+    pub(super) aliases: Vec<Alias>,
+    by_name: HashMap<Box<[u8]>, usize, RandomState>,
+    /// The first alias of each value. A location's is listed for its attribute too.
+    by_value: HashMap<Id, usize, RandomState>,
+    distinct_scope: DistinctScope,
+    resources: Resources,
+}
+
+impl Definitions {
+    /// Starts a file. Its `distinct[N]` differ from those of every other.
+    pub(crate) fn new() -> Self {
+        Self {
+            aliases: Vec::new(),
+            by_name: HashMap::default(),
+            by_value: HashMap::default(),
+            distinct_scope: DistinctScope::new(),
+            resources: Resources::default(),
+        }
+    }
+
+    /// Reads one alias definition or `{-# ... #-}` section, and returns where it ends. Call it in source order.
+    pub(crate) fn read(&mut self, input: Input<'_>, offset: usize) -> Parsed<usize> {
+        let mut parser = Parser::new(input, self, offset);
+        if parser.at(MetadataBegin) {
+            let (resources, end) = (parser.parse_resources()?, parser.previous_end());
+            self.resources.append(resources);
+            return Ok(end);
+        }
+        let (name, value) = parser.parse_alias_definition()?;
+        let (name, end) = (name.into(), parser.previous_end());
+        self.define(input.cx, name, value, end);
+        Ok(end)
+    }
+
+    fn define(&mut self, cx: &Context, name: Box<str>, value: Aliased, end: usize) {
+        let is_short = |text: &dyn fmt::Display| write!(Bounded::new(SHORT_VALUE), "{text}").is_ok();
+        let (id, location) = match value {
+            Aliased::Type(ty) => (ty.id(), None),
+            Aliased::Attribute(attribute) => (attribute.id(), attribute.get(cx).map(LocationAttr::value)),
+        };
+        let kind = match value {
+            _ if location.is_some() => AliasKind::Location,
+            Aliased::Type(ty) if is_short(&ty.display(cx)) => AliasKind::Short,
+            Aliased::Attribute(attribute) if is_short(&attribute.display(cx)) => AliasKind::Short,
+            _ => AliasKind::Ordinary,
+        };
+        for id in [id].into_iter().chain(location.map(Identified::id)) {
+            self.by_value.entry(id).or_insert(self.aliases.len());
+        }
+        self.by_name.insert(name.as_bytes().into(), self.aliases.len());
+        self.aliases.push(Alias { name, value, kind, end });
+    }
+
+    /// The value of an alias whose definition comes before `offset`.
+    pub(super) fn before(&self, name: &[u8], offset: usize) -> Option<Aliased> {
+        let alias = &self.aliases[*self.by_name.get(name)?];
+        (alias.end <= offset).then_some(alias.value)
+    }
+
+    pub(super) fn attribute_anywhere(&self, name: &[u8]) -> Option<Attribute> {
+        match self.before(name, usize::MAX)? {
+            Aliased::Attribute(attribute) => Some(attribute),
+            Aliased::Type(_) => None,
+        }
+    }
+
+    /// The position of a value's first alias.
+    #[inline]
+    pub(super) fn position_of(&self, value: Id) -> Option<usize> {
+        self.by_value.get(&value).copied()
+    }
+
+    pub(super) fn distinct_scope(&self) -> DistinctScope {
+        self.distinct_scope
+    }
+
+    /// Writes an empty line and the `{-# ... #-}` section, if there are resources.
+    pub(crate) fn write_resources(&self, out: &mut impl Write) -> fmt::Result {
+        self.resources.write(out)
+    }
+}
+
+impl Default for Definitions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Trace for Definitions {
+    fn trace(&self, tracer: &mut Tracer<'_>) {
+        // The maps only lead to the aliases.
+        let Self { aliases, by_name: _, by_value: _, distinct_scope: _, resources } = self;
+        (aliases, resources).trace(tracer);
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// Whether what comes next is for [`Definitions::read`].
+    pub(crate) fn at_definition(&self) -> bool {
+        self.at(MetadataBegin) || (matches!(self.peek(), HashName | BangName) && self.peek_second() == Equal)
+    }
+
+    fn parse_alias_definition(&mut self) -> Parsed<(&'a str, Aliased)> {
+        let token = if self.at(BangName) { self.advance() } else { self.expect(HashName)? };
+        let name = self.ascii(token);
+        if name.contains('.') {
+            return Err(ParseError::new(
+                token.start,
+                "names with a '.' are reserved for dialects, and cannot be aliases",
+            ));
+        }
+        if self.definitions.before(name.as_bytes(), usize::MAX).is_some() {
+            return Err(ParseError::new(token.start, format_args!("redefinition of the alias '{name}'")));
+        }
+        self.expect(Equal)?;
+        let value = match token.kind {
+            BangName => Aliased::Type(self.parse_type()?),
+            _ => Aliased::Attribute(self.parse_attribute()?),
+        };
+        Ok((name, value))
+    }
+}
