@@ -4,8 +4,12 @@ use super::Id;
 use crate::sync::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::sync::{AtomicU32, AtomicU64, yield_now};
 
-/// Far enough below [`FROZEN`] that racing increments can't reach it before each is undone.
+/// Far enough below [`UPGRADED`] that racing increments can't reach it before each is undone.
 const MAX_COUNT: u32 = 1 << 30;
+
+/// A flag in the strong count, which an upgrade sets and the start of a collection clears. A holder that comes and
+/// goes during marking leaves the count as it was, yet may have linked the value into one that was already traced.
+const UPGRADED: u32 = 1 << 31;
 
 /// A strong count of one, held still while a collection decides the value's fate.
 const FROZEN: u32 = u32::MAX;
@@ -91,17 +95,25 @@ impl Header {
         loop {
             // Relaxed: only a guess, which the exchange checks.
             match self.strong.load(Relaxed) {
-                0 => return false,
+                0 | UPGRADED => return false,
                 // No user code runs while a count is frozen, so this wait is short and can't deadlock.
                 FROZEN => yield_now(),
                 count => {
-                    assert!(count < MAX_COUNT, "{OVERFLOW}");
+                    assert!(count & !UPGRADED < MAX_COUNT, "{OVERFLOW}");
                     // Relaxed: pairs with nothing. The `Weak` was made after the value was published.
-                    if self.strong.compare_exchange(count, count + 1, Relaxed, Relaxed).is_ok() {
+                    if self.strong.compare_exchange(count, (count + 1) | UPGRADED, Relaxed, Relaxed).is_ok() {
                         return true;
                     }
                 }
             }
+        }
+    }
+
+    /// Starts a collection: from now on, an upgrade counts as a holder even after its `Strong` is dropped.
+    pub(crate) fn forget_upgrades(&self) {
+        // Relaxed, twice: `holders` acquires afterwards. Only the collector clears the flag, so it is still set.
+        if self.strong.load(Relaxed) & UPGRADED != 0 {
+            self.strong.fetch_sub(UPGRADED, Relaxed);
         }
     }
 
@@ -115,7 +127,8 @@ impl Header {
         if self.weak.load(Relaxed) > 1 { Holders::Weak } else { Holders::None }
     }
 
-    /// Holds off upgrades, if only the table owns the value. [`Self::thaw`] or [`Self::condemn`] must follow.
+    /// Holds off upgrades, if only the table owns the value and none came since [`Self::forget_upgrades`].
+    /// [`Self::thaw`] or [`Self::condemn`] must follow.
     pub(crate) fn try_freeze(&self) -> bool {
         // Acquire: pairs with `decrement`, so that former holders' reads come before the value is dropped.
         self.strong.compare_exchange(1, FROZEN, Acquire, Relaxed).is_ok()
@@ -138,7 +151,7 @@ const OVERFLOW: &str = "too many counted references to one interned value";
 #[inline]
 fn increment(count: &AtomicU32) {
     // Relaxed: pairs with nothing. The caller already holds the value.
-    if count.fetch_add(1, Relaxed) >= MAX_COUNT {
+    if count.fetch_add(1, Relaxed) & !UPGRADED >= MAX_COUNT {
         undo_and_panic(count);
     }
 }
@@ -152,7 +165,7 @@ fn undo_and_panic(count: &AtomicU32) -> ! {
 #[inline]
 fn decrement(count: &AtomicU32) -> bool {
     // AcqRel: pairs with the other decrements of this count, so that every use comes before the last one's cleanup.
-    count.fetch_sub(1, AcqRel) == 1
+    count.fetch_sub(1, AcqRel) & !UPGRADED == 1
 }
 
 #[cfg(all(test, not(ipse_loom)))]

@@ -6,14 +6,14 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::id::Position;
-use super::{Header, Id, PagePtr, Slot, SlotPtr, release};
+use super::{Header, Id, PagePtr, SlotPtr, release};
 use crate::sync::THREADED;
 
 /// A slot of `K`s in which the holder owns a count, and so keeps the page allocated.
 struct Counted<K: 'static> {
     slot: SlotPtr,
-    /// Invariant in `K`, like the slot itself.
-    kind: PhantomData<Slot<K>>,
+    /// Invariant in `K`: the page is found, and handles are checked, by the exact type.
+    kind: PhantomData<*mut K>,
 }
 
 // SAFETY: any holder may read the value, and the last one drops it, as with `Arc`. The counts are atomic, or,

@@ -82,6 +82,9 @@ impl<E: Trace + ?Sized> Uniquer<E> {
             );
             marks.add(root);
         });
+        for page in pages {
+            page.counted().for_each(|position| page.header(position).forget_upgrades());
+        }
         let mut races_lost = 0;
         loop {
             let keeps = if races_lost < RACES_BEFORE_KEEPING_WEAK { Holders::Strong } else { Holders::Weak };
