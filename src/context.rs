@@ -23,7 +23,7 @@ use crate::uniquer::{
 /// Share it by reference. Everything but [`collect`](Self::collect) takes `&self`.
 ///
 /// Without the `parallel` feature a context has no locks, and belongs to the thread that made it. Other threads
-/// may read values through it, but panic if they intern, find, retain or collect.
+/// may read values through it, but panic if they intern, find, retain, collect or ask for statistics.
 pub struct Context {
     uniquer: Uniquer<dyn AnyKind>,
     pool: Pool,
@@ -245,6 +245,10 @@ impl ContextBuilder {
         }
     }
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../tests/compile_fail/uniquer.md")]
+struct MustNotCompile;
 
 #[cold]
 #[track_caller]

@@ -33,7 +33,8 @@ impl UniqueNumbers {
         Self(std::sync::atomic::AtomicU64::new(1))
     }
 
-    /// The next number, from 1.
+    /// The next number, from 1. Never inlined, so that a check of the machine code can tell it from its callers.
+    #[inline(never)]
     pub(crate) fn draw(&self) -> u64 {
         // Relaxed: pairs with nothing; only the number's uniqueness matters.
         self.0.fetch_add(1, Ordering::Relaxed)

@@ -190,3 +190,41 @@ impl<E: ?Sized> Kinds<E> {
         tables
     }
 }
+
+#[cfg(all(test, not(ipse_loom)))]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    /// Nested arrays of the ids of types for which no code is compiled: one for each choice of digits.
+    macro_rules! ids {
+        ($kind:tt) => { TypeId::of::<$kind>() };
+        ($kind:tt [$($digit:tt)*]) => { [$(ids!([$kind; $digit])),*] };
+        ($kind:tt [$($digit:tt)*] $next:tt) => { [$(ids!([$kind; $digit] $next)),*] };
+        ($kind:tt [$($digit:tt)*] $next:tt $last:tt) => { [$(ids!([$kind; $digit] $next $last)),*] };
+    }
+
+    static KINDS: [[[TypeId; 20]; 25]; 10] = ids!(u8
+        [0 1 2 3 4 5 6 7 8 9]
+        [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24]
+        [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19]
+    );
+
+    #[test]
+    fn five_thousand_kinds_each_get_one_table() {
+        let ids = KINDS.as_flattened().as_flattened();
+        let mut kinds = Kinds::<()>::new();
+        let publish = |&id| {
+            assert!(kinds.get(id).is_none());
+            ptr::from_ref(kinds.publish(id, "", |_| ptr::null()))
+        };
+        let tables: Vec<_> = ids.iter().map(publish).collect();
+        assert_eq!(tables.iter().collect::<HashSet<_>>().len(), 5000);
+        assert_eq!(kinds.all().len(), 5000);
+        for (&id, &table) in ids.iter().zip(&tables) {
+            assert_eq!(kinds.get(id).map(|found| (found.type_id, ptr::from_ref(found))), Some((id, table)));
+            assert_eq!(kinds.get_mut(id).map(|found| found.type_id), Some(id));
+        }
+    }
+}

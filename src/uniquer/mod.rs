@@ -10,6 +10,8 @@ mod hash;
 mod intern;
 mod kinds;
 mod lanes;
+#[cfg(all(test, ipse_loom))]
+mod models;
 mod set_once;
 mod statistics;
 mod table;

@@ -13,7 +13,8 @@ use crate::sync::{AtomicPtr, Owner};
 /// A field of a kind that is filled in after the value is interned, once, and read without a lock.
 ///
 /// It is no part of the value's identity: all `SetOnce`s are equal and hash alike. That is how a named type
-/// refers to itself.
+/// refers to itself. So intern the value with an empty one, and set the body through the handle: a body that is
+/// set beforehand is dropped if the value already exists.
 ///
 /// ```
 /// use ipse::{Context, Kind, SetOnce, Type};

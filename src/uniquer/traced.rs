@@ -15,7 +15,7 @@
 /// ```
 ///
 /// Type parameters may have one bound each, written as a single path; each must also implement `Trace`. Lifetime
-/// and const parameters, `where` clauses and `#[cfg]` on fields are not supported.
+/// and const parameters, `where` clauses and `#[cfg]` inside the macro are not supported.
 ///
 /// A field that can't be traced doesn't compile:
 ///

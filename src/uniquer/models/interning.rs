@@ -1,0 +1,166 @@
+//! Threads that intern, find and read.
+
+use std::sync::Arc;
+
+use super::{Model, Sharded, Value, check, new_uniquer, race, spawn_with};
+use crate::sync::UnsafeCell;
+use crate::uniquer::{Identified, SetOnce};
+
+type Other = Value<1, false>;
+type Affine = Value<0, true>;
+type OtherAffine = Value<1, true>;
+
+#[test]
+fn the_first_users_of_a_kind_publish_one_whole_table() {
+    check(4, || {
+        let uniquer = Arc::new(new_uniquer());
+        let intern = |uniquer: &Model| Sharded::new(1).intern(uniquer);
+        let (first, second) = race(&uniquer, intern, intern);
+        assert_eq!(first, second);
+        assert_eq!(uniquer.kinds.all().len(), 1);
+    });
+}
+
+#[test]
+fn two_new_kinds_that_want_one_place_both_get_a_table() {
+    check(3, || {
+        let uniquer = Arc::new(new_uniquer());
+        let (first, second) = race(
+            &uniquer,
+            |uniquer| Sharded::new(1).intern(uniquer),
+            |uniquer| Other::new(1).intern(uniquer),
+        );
+        assert_eq!(Sharded::new(1).find(&uniquer), Some(first));
+        assert_eq!(uniquer.kinds.all().len(), 2);
+        assert!(uniquer.get_erased(second.id()).is_some());
+    });
+}
+
+#[test]
+fn writers_that_all_missed_probe_again_and_insert_one_value() {
+    check(2, || {
+        let uniquer = Arc::new(new_uniquer());
+        Sharded::new(0).intern(&uniquer);
+        let intern = |uniquer: &Model| Sharded::new(1).intern(uniquer);
+        let third = spawn_with(&uniquer, intern);
+        let (first, second) = race(&uniquer, intern, intern);
+        assert_eq!([first, second], [third.join().unwrap(); 2]);
+        assert_eq!(uniquer.statistics().values(), 2);
+    });
+}
+
+#[test]
+fn a_miss_during_an_insertion_is_not_remembered() {
+    check(4, || {
+        let uniquer = Arc::new(new_uniquer());
+        let (inserted, found) = race(
+            &uniquer,
+            |uniquer| Sharded::new(1).intern(uniquer),
+            |uniquer| Sharded::new(1).find(uniquer),
+        );
+        assert!(found.is_none_or(|found| found == inserted));
+        assert_eq!(Sharded::new(1).find(&uniquer), Some(inserted));
+    });
+}
+
+#[test]
+fn affine_kinds_share_one_mutex_and_keep_their_values_apart() {
+    check(3, || {
+        let uniquer = Arc::new(new_uniquer());
+        let (first, second) = race(
+            &uniquer,
+            |uniquer| (Affine::new(1).intern(uniquer), OtherAffine::new(1).intern(uniquer)),
+            |uniquer| (OtherAffine::new(1).intern(uniquer), Affine::new(1).intern(uniquer)),
+        );
+        assert_eq!(first, (second.1, second.0));
+        assert_eq!(uniquer.statistics().values(), 2);
+    });
+}
+
+#[test]
+fn a_reader_finds_its_value_while_the_directory_grows() {
+    check(4, || {
+        let uniquer = Arc::new(new_uniquer());
+        let old = Sharded::new(0).intern(&uniquer);
+        // A page holds two values, and the directory starts with room for one page.
+        let grow = |uniquer: &Model| (1..5).for_each(|key| _ = Sharded::new(key).intern(uniquer));
+        let (_, key) =
+            race(&uniquer, grow, |uniquer| uniquer.get::<Sharded>(old.id()).map(|value| value.key));
+        assert_eq!((key, uniquer.directory.capacity()), (Some(0), 4));
+    });
+}
+
+#[test]
+fn a_foreign_handle_reads_nothing_while_its_place_is_being_made() {
+    check(4, || {
+        let home = new_uniquer();
+        let foreign = [0, 1, 2].map(|key| Sharded::new(key).intern(&home))[2];
+        let uniquer = Arc::new(new_uniquer());
+        let grow = |uniquer: &Model| (0..3).for_each(|key| _ = Sharded::new(key).intern(uniquer));
+        let (_, found) = race(&uniquer, grow, |uniquer| uniquer.get::<Sharded>(foreign.id()).is_some());
+        assert!(!found);
+    });
+}
+
+#[test]
+fn statistics_read_only_whole_values() {
+    check(3, || {
+        let uniquer = Arc::new(new_uniquer());
+        Sharded::new(0).intern(&uniquer);
+        let insert = |uniquer: &Model| (1..3).for_each(|key| _ = Sharded::new(key).intern(uniquer));
+        let (_, values) = race(&uniquer, insert, |uniquer| uniquer.statistics().values());
+        assert!((1..=3).contains(&values));
+    });
+}
+
+#[test]
+fn threads_that_share_a_lane_get_different_slots() {
+    check(4, || {
+        let uniquer = Arc::new(new_uniquer());
+        Sharded::new(0).intern(&uniquer);
+        // Models have one shard, whose lock would keep the claims apart.
+        let claim = |uniquer: &Model| {
+            let lanes = &uniquer.kinds.get_or_publish::<Sharded>().lanes;
+            [1, 2].map(|key| {
+                // SAFETY: these are the lanes of `Sharded` in this uniquer.
+                let vacant = unsafe { lanes.claim(&uniquer.directory) };
+                vacant.install(Sharded::new(key), uniquer.stamp).1
+            })
+        };
+        let (first, second) = race(&uniquer, claim, claim);
+        assert!(first.iter().all(|id| !second.contains(id)));
+        assert!(first.iter().chain(&second).all(|&id| uniquer.contains(id)));
+    });
+}
+
+/// A body whose reads loom checks against its making.
+struct Body(UnsafeCell<u8>);
+
+impl Body {
+    fn get(&self) -> u8 {
+        // SAFETY: nothing writes to a body.
+        self.0.with(|number| unsafe { *number })
+    }
+}
+
+impl PartialEq for Body {
+    fn eq(&self, other: &Self) -> bool {
+        self.get() == other.get()
+    }
+}
+
+#[test]
+fn one_body_is_set_and_seen_whole() {
+    for other in [1, 2] {
+        check(4, move || {
+            let cell = Arc::new(SetOnce::new());
+            let set = |number| move |cell: &SetOnce<Body>| cell.set(Body(UnsafeCell::new(number))).is_ok();
+            let reader = spawn_with(&cell, |cell| cell.get().map(Body::get));
+            let (first, second) = race(&cell, set(1), set(other));
+            let winner = if first { 1 } else { other };
+            assert!(reader.join().unwrap().is_none_or(|seen| seen == winner));
+            assert_eq!(cell.get().map(Body::get), Some(winner));
+            assert!(if other == 1 { first && second } else { first != second });
+        });
+    }
+}
