@@ -26,31 +26,26 @@ impl AffineExpr {
     /// The dimension at `position`, written `d0`, `d1` and so on.
     #[inline]
     pub fn dim(position: u32) -> Self {
-        Self::leaf(Node::leaf(Tag::Dim, position.into()))
+        Self::from_nodes([Node::leaf(Tag::Dim, position.into())])
     }
 
     /// The symbol at `position`, written `s0`, `s1` and so on.
     #[inline]
     pub fn symbol(position: u32) -> Self {
-        Self::leaf(Node::leaf(Tag::Symbol, position.into()))
+        Self::from_nodes([Node::leaf(Tag::Symbol, position.into())])
     }
 
     /// An integer.
     #[inline]
     pub fn constant(value: i64) -> Self {
-        Self::leaf(Node::constant(value))
+        Self::from_nodes([Node::constant(value)])
     }
 
-    #[inline]
-    fn leaf(node: Node) -> Self {
-        Self { nodes: SmallVec::from_buf_and_len([node; INLINE_NODES], 1) }
-    }
-
-    /// `lhs op rhs`, simplified.
     #[inline(always)]
-    pub fn binary(op: AffineOp, mut lhs: Self, rhs: Self) -> Self {
-        lhs.combine(op, rhs.view());
-        lhs
+    pub(super) fn from_nodes<const N: usize>(nodes: [Node; N]) -> Self {
+        let mut inline = [Node::constant(0); INLINE_NODES];
+        inline[..N].copy_from_slice(&nodes);
+        Self { nodes: SmallVec::from_buf_and_len(inline, N) }
     }
 
     /// The quotient, rounded down.

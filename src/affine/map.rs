@@ -1,26 +1,77 @@
 //! Affine maps.
 
 use std::fmt::{self, Write};
+use std::hash::{Hash, Hasher};
 
 use smallvec::SmallVec;
 
 use super::{AffineExpr, AffineTerm};
-use crate::builtin::key::borrowed_key;
 use crate::builtin::spelling::comma_separated;
-use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer};
+use crate::{Attribute, Context, Handle, InvalidValue, Key, Kind, Printer};
 
 crate::traced! {
     /// A function from dimensions and symbols to a list of results: `affine_map<(d0)[s0] -> (d0 + s0)>`.
-    #[derive(Debug, PartialEq, Eq, Hash)]
+    #[derive(Debug, PartialEq, Eq)]
     pub struct AffineMap {
         dim_count: u32,
         symbol_count: u32,
         results: Box<[Handle<AffineExpr>]>,
+        /// A hash of the results' trees and not their handles, so that a lookup need not intern them first.
+        digest: u64,
     }
 }
 
-borrowed_key! {
-    MapKey for AffineMap { dim_count: u32, symbol_count: u32, results: &'a [Handle<AffineExpr>] }
+impl Hash for AffineMap {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.digest.hash(state);
+    }
+}
+
+struct MapKey<'a> {
+    cx: &'a Context,
+    dim_count: u32,
+    symbol_count: u32,
+    results: &'a [AffineExpr],
+    digest: u64,
+}
+
+impl<'a> MapKey<'a> {
+    #[inline]
+    fn new(cx: &'a Context, dim_count: u32, symbol_count: u32, results: &'a [AffineExpr]) -> Self {
+        let counts = u64::from(dim_count) << 32 | u64::from(symbol_count);
+        let digest = results.iter().fold(counts, |digest, result| result.view().mix_into(digest));
+        Self { cx, dim_count, symbol_count, results, digest }
+    }
+}
+
+impl Hash for MapKey<'_> {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.digest.hash(state);
+    }
+}
+
+impl Key<AffineMap> for MapKey<'_> {
+    #[inline(always)]
+    fn matches(&self, map: &AffineMap) -> bool {
+        (map.dim_count, map.symbol_count, map.results.len())
+            == (self.dim_count, self.symbol_count, self.results.len())
+            && map
+                .results
+                .iter()
+                .zip(self.results)
+                .all(|(&stored, result)| self.cx.get(stored).view() == result.view())
+    }
+
+    fn build(self, cx: &Context) -> AffineMap {
+        let Self { dim_count, symbol_count, results, digest, .. } = self;
+        AffineMap {
+            dim_count,
+            symbol_count,
+            results: results.iter().map(|result| result.intern(cx)).collect(),
+            digest,
+        }
+    }
 }
 
 impl AffineMap {
@@ -35,17 +86,15 @@ impl AffineMap {
         symbol_count: u32,
         results: &[AffineExpr],
     ) -> Result<Handle<Self>, InvalidValue> {
-        let intern = |results: &[_]| cx.try_intern_by::<Self>(MapKey { dim_count, symbol_count, results });
-        match results {
-            [only] => intern(&[only.intern(cx)]),
-            _ => intern(&results.iter().map(|result| result.intern(cx)).collect::<SmallVec<[_; 16]>>()),
-        }
+        let key = MapKey::new(cx, dim_count, symbol_count, results);
+        // Interning an affine value builds it before it takes the lock, so look first.
+        cx.find::<Self>(&key).map_or_else(|| cx.try_intern_by::<Self>(key), Ok)
     }
 
     /// Interns the map that returns its dimensions unchanged.
     pub fn identity(cx: &Context, dim_count: u32) -> Handle<Self> {
-        let results: SmallVec<[_; 16]> = (0..dim_count).map(|at| AffineExpr::dim(at).intern(cx)).collect();
-        cx.intern_by::<Self>(MapKey { dim_count, symbol_count: 0, results: &results })
+        let results: SmallVec<[_; 8]> = (0..dim_count).map(AffineExpr::dim).collect();
+        Self::new(cx, dim_count, 0, &results).expect("the results are the map's own dimensions")
     }
 
     /// The number of dimensions.

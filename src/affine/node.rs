@@ -1,7 +1,5 @@
 //! The nodes that an expression lists in postfix order.
 
-use std::hash::{Hash, Hasher};
-
 /// A binary operator. Subtraction and negation are written with `Add` and `Mul`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AffineOp {
@@ -151,12 +149,12 @@ impl Node {
             _ => self.payload.cast_unsigned(),
         }
     }
-}
 
-impl Hash for Node {
+    /// Folds the node into a hash of those before it.
     #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.payload.cast_unsigned().rotate_left(3) ^ (self.summary & TAG_MASK));
+    pub(super) fn mix_into(self, digest: u64) -> u64 {
+        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+        (digest.rotate_left(23) ^ self.summary).wrapping_mul(GOLDEN_RATIO).wrapping_add_signed(self.payload)
     }
 }
 

@@ -11,22 +11,44 @@ use super::{AffineExpr, AffineView};
 /// and keeps the stack bounded whatever the expression.
 const RULE_DEPTH: Fuel = Fuel(48);
 
+/// A sum's last term is copied to try rules on it. A longer one is left alone, which keeps the time linear.
+const MAX_COPIED_NODES: usize = 256;
+
 #[derive(Clone, Copy)]
 struct Fuel(u32);
 
 impl AffineExpr {
-    /// Replaces `self` by `self op rhs`.
+    /// `lhs op rhs`, simplified.
     #[inline(always)]
-    pub(super) fn combine(&mut self, op: AffineOp, rhs: AffineView<'_>) {
-        let (left, right) = (self.view().root(), rhs.root());
-        if is_plain(op, self.view(), rhs) {
-            self.nodes.push(right);
-            self.nodes.push(Node::binary(op, left, right));
-        } else {
-            self.apply(op, rhs, RULE_DEPTH);
+    pub fn binary(op: AffineOp, lhs: Self, rhs: Self) -> Self {
+        // Plainly no rule fits a scaled variable, or another one added to it. Made afresh, and so without taking
+        // the operands' addresses, these stay in registers.
+        match (op, &*lhs.nodes, &*rhs.nodes) {
+            (Mul, &[x], &[factor])
+                if x.is_variable() && factor.as_constant().is_some_and(|by| by != 0 && by != 1) =>
+            {
+                Self::from_nodes([x, factor, Node::binary(Mul, x, factor)])
+            }
+            (Add, &[x, factor, product], &[y])
+                if product.tag() == Tag::Mul
+                    && x.has_dim()
+                    && factor.tag() == Tag::Constant
+                    && y.is_variable()
+                    && x != y =>
+            {
+                Self::from_nodes([x, factor, product, y, Node::binary(Add, product, y)])
+            }
+            _ => Self::simplified(op, (lhs, rhs)),
         }
     }
 
+    #[inline(never)]
+    fn simplified(op: AffineOp, (mut lhs, rhs): (Self, Self)) -> Self {
+        lhs.apply(op, rhs.view(), RULE_DEPTH);
+        lhs
+    }
+
+    /// Replaces `self` by `self op rhs`.
     fn apply(&mut self, op: AffineOp, rhs: AffineView<'_>, fuel: Fuel) {
         if self.rewrite(op, rhs, fuel) {
             return;
@@ -134,6 +156,9 @@ impl AffineExpr {
             return true;
         }
         let Some((others, last)) = self.view().operands_of(Add) else { return false };
+        if last.nodes.len() > MAX_COPIED_NODES {
+            return false;
+        }
         let (kept, mut last) = (others.nodes.len(), Self::from(last));
         let rewritten = last.rewrite(Add, rhs, fuel);
         if rewritten {
@@ -196,24 +221,6 @@ impl AffineExpr {
             self.apply_constant(Mod, by, fuel);
         }
         shrank
-    }
-}
-
-/// Whether `rhs` is a leaf and plainly no rule fits: scaling a variable, or adding another to the result.
-#[inline(always)]
-fn is_plain(op: AffineOp, lhs: AffineView<'_>, rhs: AffineView<'_>) -> bool {
-    match (op, lhs.nodes, rhs.nodes) {
-        (Mul, [left], [right]) => {
-            left.is_variable() && right.as_constant().is_some_and(|by| by != 0 && by != 1)
-        }
-        (Add, [left, factor, product], [right]) => {
-            product.tag() == Tag::Mul
-                && left.has_dim()
-                && factor.tag() == Tag::Constant
-                && right.is_variable()
-                && left != right
-        }
-        _ => false,
     }
 }
 

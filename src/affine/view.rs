@@ -1,6 +1,7 @@
 //! Reading an expression or a part of one. Nothing here recurses.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use smallvec::SmallVec;
 
@@ -8,7 +9,7 @@ use super::node::{Node, Tag};
 use super::{AffineExpr, AffineOp};
 
 /// A borrowed [`AffineExpr`], or a subexpression of one.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct AffineView<'a> {
     /// One whole tree in postfix order, so never empty.
     pub(super) nodes: &'a [Node],
@@ -116,6 +117,12 @@ impl<'a> AffineView<'a> {
         stack.pop().expect("an expression is never empty")
     }
 
+    /// Folds the expression into a hash of what came before it.
+    #[inline]
+    pub(super) fn mix_into(self, digest: u64) -> u64 {
+        self.nodes.iter().fold(digest, |digest, node| node.mix_into(digest))
+    }
+
     #[inline]
     pub(super) fn root(self) -> Node {
         self.nodes[self.nodes.len() - 1]
@@ -148,6 +155,14 @@ impl<'a> AffineView<'a> {
             }
             _ => None,
         }
+    }
+}
+
+impl Hash for AffineView<'_> {
+    /// Hashes one word. A general hasher would spend more on each node than building it took.
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.mix_into(0));
     }
 }
 

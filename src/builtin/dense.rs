@@ -4,10 +4,9 @@ use std::fmt::{self, Write};
 
 use smallvec::SmallVec;
 
-use super::elements::{print_nested, static_shape, wrong_element_count};
+use super::elements::{print_elements, print_nested, static_shape, wrong_element_count};
 use super::key::borrowed_key;
 use super::number::NumberType;
-use super::number_attrs::print_type_suffix;
 use super::spelling::{invalid, write_hex_string};
 use super::{ArrayAttr, ComplexType, Number};
 use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer, Type};
@@ -218,9 +217,6 @@ impl Kind for DenseElementsAttr {
     type Class = Attribute;
 
     fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
-        p.write_str("dense<")?;
-        self.print_literal(p)?;
-        p.write_str(">")?;
-        print_type_suffix(p, self.ty)
+        print_elements(p, "dense<", self.ty, |p| self.print_literal(p))
     }
 }

@@ -58,6 +58,19 @@ pub(super) fn wrong_element_count(cx: &Context, ty: Type, count: usize) -> Inval
     invalid(&format!("{count} elements do not fill the type"), ty.display(cx))
 }
 
+/// Writes `open`, the contents, and `> : type`.
+pub(super) fn print_elements(
+    p: &mut Printer<'_>,
+    open: &str,
+    ty: Type,
+    print_contents: impl FnOnce(&mut Printer<'_>) -> fmt::Result,
+) -> fmt::Result {
+    p.write_str(open)?;
+    print_contents(p)?;
+    p.write_str(">")?;
+    print_type_suffix(p, ty)
+}
+
 /// Writes all the elements of a shape, in a pair of brackets for each row.
 pub(super) fn print_nested<T>(
     p: &mut Printer<'_>,
@@ -127,10 +140,7 @@ impl Kind for DenseStringElementsAttr {
     type Class = Attribute;
 
     fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
-        p.write_str("dense<")?;
-        self.print_literal(p)?;
-        p.write_str(">")?;
-        print_type_suffix(p, self.ty)
+        print_elements(p, "dense<", self.ty, |p| self.print_literal(p))
     }
 }
 
@@ -166,10 +176,7 @@ impl Kind for DenseResourceElementsAttr {
     }
 
     fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
-        p.write_str("dense_resource<")?;
-        print_name(p, self.name)?;
-        p.write_str(">")?;
-        print_type_suffix(p, self.ty)
+        print_elements(p, "dense_resource<", self.ty, |p| print_name(p, self.name))
     }
 }
 
@@ -260,19 +267,16 @@ impl Kind for SparseElementsAttr {
     fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
         let cx = p.context();
         let indices = cx.get(self.indices);
-        p.write_str("sparse<")?;
         let shape = indices.ty().shape(cx).unwrap_or_default();
-        match *shape {
-            [Dim::Fixed(0), _] => {}
-            [Dim::Fixed(0)] => p.write_str("[], []")?,
+        print_elements(p, "sparse<", self.ty, |p| match *shape {
+            [Dim::Fixed(0), _] => Ok(()),
+            [Dim::Fixed(0)] => p.write_str("[], []"),
             _ => {
                 print_indices(p, indices, shape)?;
                 p.write_str(", ")?;
-                self.print_values(p)?;
+                self.print_values(p)
             }
-        }
-        p.write_str(">")?;
-        print_type_suffix(p, self.ty)
+        })
     }
 }
 

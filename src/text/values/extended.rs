@@ -115,7 +115,7 @@ impl<'a> Parser<'a> {
             }
             [b'd', b'i', b's', ..] if !continues_identifier(text[at - 1]) && self.is_distinct_at(at) => {
                 self.reset(at);
-                Ok(Some((Aliased::Attribute(self.parse_distinct()?), self.previous_end())))
+                Ok(Some((Aliased::Attribute(self.nested(Self::parse_distinct)?), self.previous_end())))
             }
             _ => Ok(None),
         }

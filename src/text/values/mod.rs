@@ -12,6 +12,8 @@ mod locations;
 mod parser;
 mod printer;
 mod resources;
+#[cfg(all(test, not(ipse_loom)))]
+mod tests;
 mod types;
 
 pub(crate) use definitions::Definitions;
