@@ -1,5 +1,7 @@
 //! What the pass manager needs to know of an IR.
 
+use std::any::Any;
+
 use super::PassContext;
 use crate::diagnostics::Diagnostic;
 use crate::{Context, Location};
@@ -33,9 +35,8 @@ pub trait Unit: Send {
         Ok(())
     }
 
-    /// Its text, for an [`Instrumentation`](super::Instrumentation) that shows the IR.
-    fn dump(&self, cx: &Context) -> Option<String> {
-        let _ = cx;
+    /// `Some(self)`, to let an [`Instrumentation`](super::Instrumentation) downcast the unit and show it.
+    fn as_any(&self) -> Option<&dyn Any> {
         None
     }
 }
