@@ -13,7 +13,7 @@
 
 use std::collections::VecDeque;
 use std::mem::{self, MaybeUninit};
-use std::ptr;
+use std::{hint, ptr};
 
 use crossbeam_utils::CachePadded;
 
@@ -125,7 +125,11 @@ impl Deque {
         self.newest.store(fork.older, Ordering::Release);
         // Without it, a thief could share the fork while the owner runs it.
         light_fence();
-        !self.is_wanted() && fork.is_private()
+        if self.is_wanted() {
+            hint::cold_path();
+            return false;
+        }
+        fork.is_private()
     }
 
     /// Finishes a pop that failed.

@@ -122,22 +122,22 @@ mod deque {
 
     #[test]
     fn a_forced_split_races_with_pops() {
-        model(5, || race(&[force_and_steal], nested));
+        model(8, || race(&[force_and_steal], nested));
     }
 
     #[test]
     fn a_request_that_was_answered_forces_nothing() {
-        model(4, || race(&[force_and_steal], |deque| (0..2).for_each(|_| nested(deque))));
+        model(5, || race(&[force_and_steal], |deque| (0..2).for_each(|_| nested(deque))));
     }
 
     #[test]
     fn the_owner_moves_the_split_against_two_thieves() {
-        model(2, || race(&[|deque| (0..2).for_each(|_| steal(deque)), steal], nested));
+        model(5, || race(&[|deque| (0..2).for_each(|_| steal(deque)), steal], nested));
     }
 
     #[test]
     fn two_thieves_force_the_split() {
-        model(2, || race(&[force_and_steal, force_and_steal], nested));
+        model(4, || race(&[force_and_steal, force_and_steal], nested));
     }
 }
 
@@ -216,12 +216,12 @@ mod pool {
 
     #[test]
     fn a_fork_before_a_long_leaf_is_found_without_a_heavy_fence() {
-        model(2, || Pool(Handle::with_heavy_fence(settings(2), || None)).run(hand_over_below_a_join));
+        model(3, || Pool(Handle::with_heavy_fence(settings(2), || None)).run(hand_over_below_a_join));
     }
 
     #[test]
     fn a_waiter_wakes_for_a_descendant_and_for_its_latch() {
-        model(2, || settings(2).build().run(|worker| hand_over(worker, hand_over_below_a_join)));
+        model(3, || settings(2).build().run(|worker| hand_over(worker, hand_over_below_a_join)));
     }
 
     #[test]
