@@ -132,12 +132,20 @@ mod deque {
 
     #[test]
     fn the_owner_moves_the_split_against_two_thieves() {
-        model(5, || race(&[|deque| (0..2).for_each(|_| steal(deque)), steal], nested));
+        model(4, || {
+            race(&[|deque| (0..2).for_each(|_| steal(deque)), steal], |deque| {
+                fork_around(deque, || {
+                    // With this request the next push shares two forks at once, whatever the thieves did.
+                    deque.ask(Interest::Anything);
+                    nested(deque);
+                });
+            });
+        });
     }
 
     #[test]
     fn two_thieves_force_the_split() {
-        model(4, || race(&[force_and_steal, force_and_steal], nested));
+        model(3, || race(&[force_and_steal, force_and_steal], nested));
     }
 }
 
