@@ -44,7 +44,8 @@ fn joins(n: u32) -> u64 {
 fn fib(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("join/fib");
     group.sampling_mode(SamplingMode::Flat).sample_size(40);
-    for threads in [1, 2] {
+    // The last is far more than most machines have CPUs for.
+    for threads in [1, 2, 64] {
         group.throughput(Throughput::Elements(joins(N) / threads as u64));
         group.bench_function(BenchmarkId::new("ipse", threads), |bencher| {
             let pool = Pool::builder().threads(threads).build();
@@ -67,7 +68,7 @@ fn fib(criterion: &mut Criterion) {
 fn main() {
     let mut criterion = Criterion::default()
         .warm_up_time(Duration::from_secs(1))
-        .measurement_time(Duration::from_secs(4))
+        .measurement_time(Duration::from_secs(3))
         .configure_from_args();
     fib(&mut criterion);
     criterion.final_summary();

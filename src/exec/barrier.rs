@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::backend;
 
@@ -10,6 +11,10 @@ pub struct Barrier<'a> {
     member: backend::Member<'a>,
     bound_to_thread: PhantomData<*const ()>,
 }
+
+// Stated, so that they don't depend on the back end.
+impl UnwindSafe for Barrier<'_> {}
+impl RefUnwindSafe for Barrier<'_> {}
 
 impl<'a> Barrier<'a> {
     pub(super) fn new(member: backend::Member<'a>) -> Self {

@@ -73,7 +73,8 @@ impl Pool {
     }
 
     /// Runs `task` once on every worker, all at the same time, and returns the results in the order of
-    /// [`Worker::index`]. It waits for busy workers to finish what they are doing.
+    /// [`Worker::index`]. It waits for busy workers to finish what they are doing, so no task of this pool
+    /// may wait for a broadcast that another thread makes.
     ///
     /// Inside one of the pool's own tasks the other workers may never come free, so there `task` runs on the
     /// calling worker alone, as a nested region does in OpenMP.

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use super::loops::Host;
 use super::scratch::Arenas;
@@ -19,6 +20,10 @@ pub struct Worker {
     pub(super) arenas: Arenas,
     bound_to_thread: PhantomData<*const ()>,
 }
+
+// A task may catch a panic and go on forking.
+impl UnwindSafe for Worker {}
+impl RefUnwindSafe for Worker {}
 
 impl Worker {
     pub(super) fn new(seat: backend::Seat) -> Self {

@@ -6,12 +6,13 @@ use std::sync::atomic as real;
 pub(crate) use std::sync::{Arc, LazyLock, Weak};
 
 #[cfg(ipse_loom)]
-use loom as system;
+use loom::{self as system, sync::Condvar};
+#[cfg(not(ipse_loom))]
+use parking_lot::Condvar;
 pub(crate) use system::sync::atomic::{AtomicBool, AtomicUsize, fence};
-use system::sync::{Condvar, Mutex};
 pub(crate) use system::thread::{Builder as ThreadBuilder, JoinHandle};
 
-use super::{MODELLED, Ordering};
+use super::{MODELLED, Mutex, Ordering};
 
 /// The cheap half of an asymmetric fence: against a [`HeavyFence`], it acts as a `SeqCst` fence.
 #[inline(always)]
@@ -79,17 +80,19 @@ pub(crate) struct Signal {
 }
 
 impl Signal {
-    const POISONED: &str = "nothing panics under a signal's lock";
-
     pub(crate) fn raise(&self) {
-        *self.raised.lock().expect(Self::POISONED) = true;
+        *self.raised.lock() = true;
         self.changed.notify_one();
     }
 
+    /// Waits for the signal to be raised, and lowers it.
     pub(crate) fn wait(&self) {
-        let mut raised = self.raised.lock().expect(Self::POISONED);
-        while !*raised {
-            raised = self.changed.wait(raised).expect(Self::POISONED);
+        let mut raised = self.raised.lock();
+        while !std::mem::take(&mut *raised) {
+            cfg_select! {
+                ipse_loom => { raised = self.changed.wait(raised).expect("models don't panic under a lock"); }
+                _ => { self.changed.wait(&mut raised); }
+            }
         }
     }
 }

@@ -84,13 +84,14 @@ fn a_callers_scratch_memory_is_freed_when_its_call_returns() {
 #[cfg(feature = "parallel")]
 fn scratch_memory_is_trimmed_when_its_worker_sleeps() {
     let pool = pool(2);
-    let sleeps = pool.broadcast(|worker, _| {
+    let capacity = |worker: &Worker| worker.scratch(|scratch| scratch.capacity());
+    let held = pool.broadcast(|worker, _| {
         use_a_megabyte(worker);
-        pool.stats().sleeps
+        capacity(worker)
     });
-    // The caller's own sleep may be the first to be counted, so keep looking.
+    assert!(held[1] >= 1 << 20);
     crate::support::eventually(|| {
-        pool.stats().sleeps > sleeps[1]
-            && pool.broadcast(|worker, _| worker.scratch(|scratch| scratch.capacity())) == [0, 0]
+        std::thread::sleep(std::time::Duration::from_millis(2));
+        pool.broadcast(|worker, _| capacity(worker))[1] == 0
     });
 }

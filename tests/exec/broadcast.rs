@@ -2,7 +2,7 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread;
 
-use crate::support::{Counter, caught, fib, pools, raise};
+use crate::support::{Counter, caught, fib, on_threads, pools, raise};
 
 #[test]
 fn a_broadcast_runs_once_on_every_thread() {
@@ -38,14 +38,10 @@ fn the_barrier_keeps_phases_apart_and_has_one_leader() {
 #[test]
 fn broadcasts_from_several_threads_do_not_interleave() {
     for pool in pools() {
-        thread::scope(|threads| {
-            for _ in 0..3 {
-                threads.spawn(|| {
-                    for _ in 0..10 {
-                        let led = pool.broadcast(|_, barrier| barrier.wait());
-                        assert_eq!(led.iter().filter(|&&led| led).count(), 1);
-                    }
-                });
+        on_threads(3, || {
+            for _ in 0..10 {
+                let led = pool.broadcast(|_, barrier| barrier.wait());
+                assert_eq!(led.iter().filter(|&&led| led).count(), 1);
             }
         });
     }

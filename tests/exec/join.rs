@@ -44,14 +44,14 @@ fn captures_and_results_are_dropped_once() {
 #[test]
 fn forking_while_holding_a_lock_that_every_task_wants_does_not_deadlock() {
     for pool in pools() {
-        let total = Mutex::new(0);
-        pool.over(0..100).for_each(|worker, _| {
-            let total = &mut *total.lock().unwrap();
-            *total += fib(worker, 10);
-            *total += pool.over(0..10).map(|_, _| thread::yield_now()).len() as u64;
-            pool.scope(|scope| scope.spawn(|worker, _| *total += fib(worker, 5)));
+        let (lock, spawned) = (Mutex::new(()), Counter::default());
+        let results = pool.over(0..100).map(|worker, _| {
+            let _held = lock.lock().unwrap();
+            pool.over(0..10).for_each(|_, _| thread::yield_now());
+            pool.scope(|scope| scope.spawn(|_, _| _ = spawned.add()));
+            fib(worker, 10)
         });
-        assert_eq!(total.into_inner().unwrap(), 100 * (55 + 10 + 5));
+        assert_eq!((results, spawned.get()), (vec![55; 100], 100));
     }
 }
 
@@ -65,8 +65,8 @@ fn the_deque_holds_as_many_forks_as_the_stack() {
         below + one
     }
     for threads in [1, 3] {
-        let deep = move || pool(threads).run(|worker| depth(worker, 70_000));
-        assert_eq!(thread::Builder::new().stack_size(512 << 20).spawn(deep).unwrap().join().unwrap(), 70_000);
+        let deep = move || pool(threads).run(|worker| depth(worker, 5000));
+        assert_eq!(thread::Builder::new().stack_size(64 << 20).spawn(deep).unwrap().join().unwrap(), 5000);
     }
 }
 

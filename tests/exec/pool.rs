@@ -4,9 +4,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
-use ipse::exec::{Pool, PoolBuilder, Schedule, Scope, Stats, WaitPolicy};
+use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Stats, WaitPolicy, Worker};
 
-use crate::support::{fib, pool, pools};
+use crate::support::{fib, on_threads, pool, pools};
 
 const _: () = {
     const fn is_shareable<T: Send + Sync + Debug + UnwindSafe + RefUnwindSafe + Unpin>() {}
@@ -14,16 +14,15 @@ const _: () = {
     is_shareable::<PoolBuilder>();
     is_shareable::<Scope<'_>>();
     is_shareable::<(Schedule, Stats, WaitPolicy)>();
+
+    const fn survives_panics<T: UnwindSafe>() {}
+    survives_panics::<(&Worker, &Barrier<'_>)>();
 };
 
 #[test]
 fn outside_threads_submit_at_the_same_time() {
     for pool in pools().chain([Pool::shared()]) {
-        thread::scope(|threads| {
-            for _ in 0..6 {
-                threads.spawn(|| (0..20).for_each(|_| assert_eq!(pool.run(|worker| fib(worker, 12)), 144)));
-            }
-        });
+        on_threads(6, || (0..20).for_each(|_| assert_eq!(pool.run(|worker| fib(worker, 12)), 144)));
     }
 }
 
@@ -50,7 +49,11 @@ fn every_wait_policy_gives_the_same_result() {
 fn a_task_may_drop_a_handle_to_its_own_pool() {
     for pool in pools() {
         let (copy, original) = (pool.clone(), Mutex::new(Some(pool)));
-        copy.broadcast(|_, _| drop(original.lock().unwrap().take()));
+        copy.broadcast(|worker, _| {
+            if worker.index() == worker.threads() - 1 {
+                drop(original.lock().unwrap().take());
+            }
+        });
         assert_eq!(copy.run(|worker| fib(worker, 10)), 55);
     }
 }

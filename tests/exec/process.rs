@@ -3,6 +3,7 @@
 use std::process::Command;
 use std::{env, fs, mem, thread};
 
+use ipse::Context;
 use ipse::exec::Pool;
 
 use crate::support::{eventually, fib, pool};
@@ -46,12 +47,12 @@ fn threads_start_at_the_first_fork() {
 }
 
 #[test]
-fn a_thousand_handles_share_one_pool_of_threads() {
+fn a_thousand_contexts_share_one_pool_of_threads() {
     alone(Some("5"), || {
         let before = threads_in_process();
-        let handles = Vec::from_iter((0..1000).map(|_| Pool::shared()));
-        assert_eq!((handles[0].threads(), threads_in_process()), (5, before));
-        assert!(handles.iter().all(|pool| pool.join(|_| 1, |_| 2) == (1, 2)));
+        let contexts = Vec::from_iter((0..1000).map(|_| Context::new()));
+        assert_eq!((contexts[0].pool().threads(), threads_in_process()), (5, before));
+        assert!(contexts.iter().all(|cx| cx.pool().join(|_| 1, |_| 2) == (1, 2)));
         assert_eq!(threads_in_process(), before + 4);
     });
 }

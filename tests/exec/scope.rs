@@ -51,7 +51,8 @@ fn a_thread_outside_the_pool_may_spawn() {
         let mut ran = false;
         pool.scope(|scope| {
             let ran = &mut ran;
-            std::thread::scope(|threads| _ = threads.spawn(move || scope.spawn(move |_, _| *ran = true)));
+            let spawn = move || scope.spawn(move |_, _| *ran = true);
+            std::thread::scope(|threads| threads.spawn(spawn).join().unwrap());
         });
         assert!(ran);
     }

@@ -1,6 +1,7 @@
 //! One task on every worker, and the sense-reversing barrier among them.
 
 use std::cell::Cell;
+use std::panic::resume_unwind;
 
 use super::job::{Interest, Job, Latch, Lineage};
 use super::panics::{FirstPanic, abort_on_unwind};
@@ -14,7 +15,6 @@ struct Broadcast<F, R> {
     gate: Gate,
     /// With each worker's index, in the order of finishing.
     results: Mutex<Vec<(usize, R)>>,
-    panic: FirstPanic,
 }
 
 pub(super) fn broadcast<F, R>(registry: &Registry, task: F) -> Vec<R>
@@ -23,12 +23,7 @@ where
     R: Send,
 {
     let helpers = if registry.current_worker().is_some() { 0 } else { registry.start() };
-    let broadcast = Broadcast {
-        task,
-        gate: Gate::new(helpers + 1),
-        results: Mutex::default(),
-        panic: FirstPanic::default(),
-    };
+    let broadcast = Broadcast { task, gate: Gate::new(helpers + 1), results: Mutex::default() };
     let latch = Latch::new(helpers, Lineage::ROOT);
     registry.run(|worker| {
         abort_on_unwind(|| {
@@ -44,7 +39,7 @@ where
             worker.help_until_open(&latch);
         });
     });
-    broadcast.panic.resume();
+    broadcast.gate.panic.resume();
     let mut results = broadcast.results.lock();
     results.sort_unstable_by_key(|&(index, _)| index);
     results.drain(..).map(|(_, result)| result).collect()
@@ -60,7 +55,7 @@ impl<F: Fn(&Worker, &Barrier<'_>) -> R, R> Broadcast<F, R> {
 
     fn take_part(&self, worker: &Worker) {
         let barrier = Barrier::new(Member { gate: &self.gate, worker, sense: Cell::new(false) });
-        if let Some(result) = self.panic.catch(|| (self.task)(worker, &barrier)) {
+        if let Some(result) = self.gate.panic.catch(|| (self.task)(worker, &barrier)) {
             self.results.lock().push((worker.index(), result));
         }
         // Release: pairs with `Gate::is_deserted`.
@@ -77,6 +72,7 @@ struct Gate {
     sense: AtomicBool,
     /// Set when a member has left, so that the rest don't wait for ever.
     deserted: AtomicBool,
+    panic: FirstPanic,
 }
 
 impl Gate {
@@ -86,12 +82,22 @@ impl Gate {
             arrived: AtomicUsize::new(0),
             sense: AtomicBool::new(false),
             deserted: AtomicBool::new(false),
+            panic: FirstPanic::default(),
         }
     }
 
     fn is_deserted(&self) -> bool {
         // Acquire: pairs with the store in `take_part`, so that the last sense the deserter saw is visible.
         self.deserted.load(Ordering::Acquire)
+    }
+
+    fn give_up(&self) -> ! {
+        const MESSAGE: &str = "a worker left the broadcast while others still wait at its barrier";
+        if self.panic.has_happened() {
+            // The cause has been reported, and need not be buried under a message from every worker.
+            resume_unwind(Box::new(MESSAGE));
+        }
+        panic!("{MESSAGE}");
     }
 }
 
@@ -107,9 +113,10 @@ impl Member<'_> {
     }
 
     pub(in crate::exec) fn wait(&self) -> bool {
-        const DESERTED: &str = "a worker left the broadcast while others still wait at its barrier";
         let gate = self.gate;
-        assert!(!gate.is_deserted(), "{DESERTED}");
+        if gate.is_deserted() {
+            gate.give_up();
+        }
         let sense = !self.sense.get();
         self.sense.set(sense);
         // AcqRel: pairs with the other arrivals, so that the last has seen what all did.
@@ -128,7 +135,9 @@ impl Member<'_> {
             let passed = gate.sense.load(Ordering::Acquire) == sense;
             (passed || deserted).then_some(passed)
         });
-        assert!(passed, "{DESERTED}");
+        if !passed {
+            gate.give_up();
+        }
         false
     }
 }

@@ -85,28 +85,28 @@ impl Handle {
 
 #[cfg(all(test, not(ipse_loom)))]
 mod tests {
-    use std::sync::Barrier;
-
     use super::Handle;
-    use crate::exec::Pool;
+    use crate::exec::{Pool, Worker};
+    use crate::sync::threads::Signal;
 
     #[test]
     fn without_a_heavy_fence_a_fork_behind_a_busy_worker_is_still_found() {
         let pool = Pool(Handle::with_heavy_fence(Pool::builder().threads(2), || None));
-        let (busy, pair) = (Barrier::new(2), Barrier::new(2));
-        let meet = || usize::from(pair.wait().is_leader());
-        let release_and_meet = || {
-            busy.wait();
-            meet()
+        let (busy, forked, stolen) = (Signal::default(), Signal::default(), Signal::default());
+        let long_leaf = |_: &Worker| {
+            forked.raise();
+            stolen.wait();
         };
-        let (((a, b), ()), _) = pool.join(
-            |_| {
-                busy.wait();
-                pool.join(|_| pool.join(|_| release_and_meet(), |_| meet()), |_| ())
-            },
-            |_| (busy.wait(), busy.wait()),
-        );
-        assert_eq!(a + b, 1);
+        let fork = |worker: &Worker| {
+            busy.wait();
+            worker.join(|worker| worker.join(long_leaf, |_| stolen.raise()), |_| ());
+        };
+        let stay_busy = |_: &Worker| {
+            busy.raise();
+            forked.wait();
+        };
+        pool.join(fork, stay_busy);
+        assert_eq!(pool.stats().steals, 3);
         assert_eq!(pool.over(0..1000).map_reduce(|_, i| i, |a, b| a + b), Some(499_500));
     }
 }

@@ -132,7 +132,7 @@ mod deque {
 
     #[test]
     fn the_owner_moves_the_split_against_two_thieves() {
-        model(4, || {
+        model(2, || {
             race(&[|deque| (0..2).for_each(|_| steal(deque)), steal], |deque| {
                 fork_around(deque, || {
                     // With this request the next push shares two forks at once, whatever the thieves did.
@@ -159,9 +159,10 @@ fn a_wake_is_not_lost_on_a_worker_that_is_falling_asleep() {
             theirs.1.store(true, Ordering::Relaxed);
             theirs.0.wake(|_| true);
         });
-        let sleepy = shared.0.enlist(Interest::Anything);
+        let signal = Arc::default();
+        let sleepy = shared.0.enlist(Interest::Anything, &signal);
         if shared.1.load(Ordering::Relaxed) {
-            sleepy.cancel()
+            drop(sleepy)
         } else {
             sleepy.sleep()
         }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
-use std::{mem, process};
+use std::process;
 
 use crate::sync::threads::AtomicBool;
 use crate::sync::{Mutex, Ordering};
@@ -17,9 +17,9 @@ pub(super) fn catch<R>(body: impl FnOnce() -> R) -> Result<R, Payload> {
 
 /// Drops a value whose destructor may panic, while another panic is on its way.
 pub(super) fn discard<T>(value: T) {
-    if let Err(payload) = catch(|| drop(value)) {
-        // Dropping this could panic in turn.
-        mem::forget(payload);
+    let mut dropped = catch(|| drop(value));
+    while let Err(payload) = dropped {
+        dropped = catch(|| drop(payload));
     }
 }
 

@@ -9,7 +9,7 @@ use super::deque::{Deque, Split};
 use super::job::{Interest, Job, Lineage};
 use super::registry::Registry;
 use crate::exec::Worker;
-use crate::sync::threads::{AtomicBool, Tally};
+use crate::sync::threads::{Arc, AtomicBool, Signal, Tally};
 use crate::sync::{Mutex, Ordering};
 
 /// The part of a [`Worker`] that other threads may see. The thread that has the `Worker` is the owner.
@@ -17,6 +17,8 @@ pub(in crate::exec) struct Seat {
     pub(super) deque: Deque,
     /// Broadcast jobs, which only this worker may run.
     pub(super) mail: Mutex<VecDeque<Job>>,
+    /// What the worker sleeps on.
+    pub(super) signal: Arc<Signal>,
     pub(super) tasks: CachePadded<Tally>,
     pub(super) steals: Tally,
     pub(super) sleeps: Tally,
@@ -37,6 +39,7 @@ impl Seat {
         Self {
             deque: Deque::new(),
             mail: Mutex::default(),
+            signal: Arc::default(),
             tasks: CachePadded::default(),
             steals: Tally::default(),
             sleeps: Tally::default(),

@@ -24,9 +24,9 @@ pub(super) struct Sleepers {
 }
 
 impl Sleepers {
-    pub(super) fn enlist(&self, interest: Interest) -> Sleepy<'_> {
-        let signal = Arc::<Signal>::default();
-        self.edit(|list| list.push(Sleeper { interest, signal: Arc::clone(&signal) }));
+    /// `signal` is the calling worker's own.
+    pub(super) fn enlist<'a>(&'a self, interest: Interest, signal: &'a Arc<Signal>) -> Sleepy<'a> {
+        self.edit(|list| list.push(Sleeper { interest, signal: Arc::clone(signal) }));
         // SeqCst: pairs with the fence in `wake`.
         fence(Ordering::SeqCst);
         Sleepy { sleepers: self, signal }
@@ -83,20 +83,22 @@ impl Sleepers {
     }
 }
 
-/// A worker that is on the list but still awake. It must either sleep or cancel.
+/// A worker that is on the list but still awake. Dropping it takes the worker off the list.
 #[must_use]
 pub(super) struct Sleepy<'a> {
     sleepers: &'a Sleepers,
-    signal: Arc<Signal>,
+    signal: &'a Arc<Signal>,
 }
 
 impl Sleepy<'_> {
-    /// Returns once the worker has been taken off the list, which may have happened already.
+    /// Returns once the worker is woken, or early if a wake-up is left over from a sleep that it called off.
     pub(super) fn sleep(self) {
         self.signal.wait();
     }
+}
 
-    pub(super) fn cancel(self) {
-        self.sleepers.edit(|list| list.retain(|sleeper| !Arc::ptr_eq(&sleeper.signal, &self.signal)));
+impl Drop for Sleepy<'_> {
+    fn drop(&mut self) {
+        self.sleepers.edit(|list| list.retain(|sleeper| !Arc::ptr_eq(&sleeper.signal, self.signal)));
     }
 }

@@ -64,10 +64,9 @@ impl Worker {
                 self.force_splits(interest);
                 continue;
             }
-            let sleepy = registry.sleepers.enlist(interest);
+            let sleepy = registry.sleepers.enlist(interest, &self.seat.signal);
             self.force_splits(interest);
             if let Some(found) = look() {
-                sleepy.cancel();
                 return found;
             }
             self.arenas.trim();
