@@ -89,11 +89,9 @@ fn a_failed_thread_start_leaves_fewer_workers_and_leaks_none() {
     const STACK: u64 = 1 << 30;
     alone(None, || {
         let room = status("/proc/self/status", "VmSize:") * 1024 + 2 * STACK + STACK / 2;
+        let limit = libc::rlimit { rlim_cur: room, rlim_max: room };
         // SAFETY: the pointer is to a valid `rlimit`.
-        assert_eq!(
-            unsafe { libc::setrlimit(libc::RLIMIT_AS, &libc::rlimit { rlim_cur: room, rlim_max: room }) },
-            0
-        );
+        assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) }, 0);
         let before = threads_in_process();
         for (stack, workers) in [(STACK, 3), (4 * STACK, 1)] {
             let pool = Pool::builder().threads(8).stack_size(stack as usize).build();

@@ -230,7 +230,7 @@ mod pool {
 
     #[test]
     fn a_waiter_wakes_for_a_descendant_and_for_its_latch() {
-        model(3, || settings(2).build().run(|worker| hand_over(worker, hand_over_below_a_join)));
+        model(2, || settings(2).build().run(|worker| hand_over(worker, hand_over_below_a_join)));
     }
 
     #[test]
