@@ -26,7 +26,16 @@ pub mod pass;
 
 #[cfg(feature = "ir")]
 #[forbid(unsafe_code)]
+pub mod dialects;
+#[cfg(feature = "ir")]
+#[forbid(unsafe_code)]
+pub mod ir;
+#[cfg(feature = "ir")]
+#[forbid(unsafe_code)]
 pub mod text;
+#[cfg(feature = "ir")]
+#[forbid(unsafe_code)]
+pub mod transforms;
 
 pub use context::{Class, Context, ContextBuilder, InvalidValue, Key, Kind, Printer};
 pub use refcount::{Strong, Weak};

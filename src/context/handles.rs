@@ -77,3 +77,13 @@ macro_rules! erased_methods {
     )*};
 }
 erased_methods!(Type, Attribute, Location);
+
+#[cfg(feature = "ir")]
+impl Context {
+    /// Visits each handle that a value holds.
+    pub(crate) fn for_each_child(&self, value: crate::refcount::Id, visit: impl FnMut(crate::refcount::Id)) {
+        if let Some(value) = self.uniquer.get_erased(value) {
+            crate::Tracer::run(value, visit);
+        }
+    }
+}

@@ -38,7 +38,7 @@ pub struct Tracer<'a> {
 impl Tracer<'_> {
     /// Calls `visit` for each handle in `value`, and returns the heap bytes that it owns.
     #[inline]
-    pub(super) fn run(value: &(impl Trace + ?Sized), mut visit: impl FnMut(Id)) -> usize {
+    pub(crate) fn run(value: &(impl Trace + ?Sized), mut visit: impl FnMut(Id)) -> usize {
         let mut tracer = Tracer { visit: &mut visit, heap_bytes: 0 };
         value.trace(&mut tracer);
         tracer.heap_bytes

@@ -161,11 +161,11 @@ impl Parser<'_> {
     fn float(&self, literal: NumberLiteral, format: FloatFormat) -> Result<FloatValue, &'static str> {
         let NumberLiteral { is_negative, token, .. } = literal;
         if token.kind == TokenKind::Float {
-            if is_negative && !format.has_sign() {
-                return Err("this floating-point type has no negative values");
-            }
             // MLIR rounds to `f64` first, whatever the format.
             let value: f64 = self.ascii(token).parse().map_err(|_| "invalid floating-point literal")?;
+            if is_negative && value != 0.0 && !format.has_sign() {
+                return Err("this floating-point type has no negative values");
+            }
             return Ok(FloatValue::from_f64(format, if is_negative { -value } else { value }));
         }
         if !self.spelling(token).starts_with(b"0x") {

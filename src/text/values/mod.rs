@@ -4,7 +4,6 @@ mod affine;
 mod attributes;
 mod definitions;
 mod elements;
-mod error;
 mod extended;
 mod lexer;
 mod literals;
@@ -17,12 +16,11 @@ mod tests;
 mod types;
 
 pub(crate) use definitions::Definitions;
-pub use error::ParseError;
-pub(crate) use error::{AtOffset, Parsed};
 pub(crate) use lexer::{Token, TokenKind};
-pub(crate) use parser::{Input, MAX_NESTING, Parser};
-pub(crate) use printer::{Forked, ValuePrinter};
+pub(crate) use parser::{Input, Parser};
+pub(crate) use printer::ValuePrinter;
 
+use crate::ir::{AtOffset, ParseError, Parsed};
 use crate::{Attribute, Context, Type};
 
 /// Reads one type in MLIR's syntax. Those of other dialects become [opaque](crate::builtin::OpaqueType).
@@ -31,7 +29,7 @@ use crate::{Attribute, Context, Type};
 /// let cx = ipse::Context::new();
 /// let ty = ipse::text::parse_type(&cx, "tensor<4 x f32>")?;
 /// assert_eq!(ty.display(&cx).to_string(), "tensor<4xf32>");
-/// # Ok::<(), ipse::text::ParseError>(())
+/// # Ok::<(), ipse::ir::ParseError>(())
 /// ```
 ///
 /// Definitions of aliases may come first, as in a file: `!pair = tuple<i1, i1> tuple<!pair, !pair>`.

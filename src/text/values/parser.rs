@@ -9,8 +9,8 @@ use super::{Definitions, ParseError, Parsed, Token, TokenKind};
 use crate::builtin::StringAttr;
 use crate::{Context, Handle};
 
-/// How deeply regions, types, attributes, locations and affine terms may be nested, all together.
-pub(crate) const MAX_NESTING: usize = 256;
+/// How deeply types, attributes, locations and affine terms may be nested, all together.
+pub(super) const MAX_NESTING: usize = 256;
 
 const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 

@@ -1,0 +1,171 @@
+//! One run of the program: read, transform and print each part of the input, then report.
+
+use std::fmt::Write;
+use std::time::{Duration, Instant};
+
+use ipse::diagnostics::Diagnostic;
+use ipse::exec::Pool;
+use ipse::ir::Body;
+use ipse::pass::{PassManager, Profile};
+use ipse::text::{self, ParseOptions, PrintOptions};
+use ipse::{Context, dialects, transforms};
+
+use crate::arguments::{Arguments, Passes};
+use crate::report::{self, Message};
+use crate::source::{Part, Source};
+use crate::{Failure, dumps, expectations, files};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Passed,
+    Failed,
+}
+
+struct Job<'a> {
+    arguments: &'a Arguments,
+    cx: Context,
+    manager: PassManager<'a, Body>,
+    parse_options: ParseOptions,
+    print_options: PrintOptions,
+    output: String,
+    times: Times,
+    /// Freed when the next part is read. The last is left to the operating system, which is quicker.
+    module: Option<Body>,
+}
+
+#[derive(Default)]
+struct Times {
+    parsing: Duration,
+    passes: Duration,
+    printing: Duration,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
+    let dialects = dialects::standard();
+    let registry = transforms::registry(&dialects);
+    let pipeline = match &arguments.passes {
+        Passes::Anchored(text) => registry.parse_anchored(dialects::builtin::MODULE.name(), text),
+        Passes::List(text) => registry.parse(text),
+    };
+    let print_options =
+        PrintOptions::new().generic(arguments.print_generic).locations(arguments.print_locations);
+    let (profile, (dumper, dumps)) = (Profile::new(), dumps::new(print_options.clone()));
+    let mut manager =
+        PassManager::new(pipeline.map_err(|error| error.to_string())?).verify_each(arguments.verify_each);
+    if arguments.timing || arguments.pass_statistics || arguments.trace_file.is_some() {
+        manager = manager.instrument(&profile);
+    }
+    if arguments.print_after_all {
+        manager = manager.instrument(&dumper);
+    }
+
+    let text = files::read(arguments.input.as_deref())?;
+    let source = Source::new(
+        arguments.input.as_ref().map_or("<stdin>".into(), |path| path.display().to_string()),
+        &text,
+    );
+    let parse_options =
+        ParseOptions::new(dialects).file_name(&source.name).allow_unregistered(arguments.allow_unregistered);
+    let (cx, (output, times, module)) = (context(arguments), Default::default());
+    let mut job = Job { arguments, cx, manager, parse_options, print_options, output, times, module };
+
+    let mut verdict = Verdict::Passed;
+    for (index, part) in source.parts(arguments.split_marker.as_deref()).into_iter().enumerate() {
+        if let Some(marker) = arguments.split_marker.as_ref().filter(|_| index > 0) {
+            job.output.extend([marker, "\n"]);
+        }
+        let (outcome, diagnostics) = job.transform(part);
+        report::plain(dumps.take());
+        if job.judge(&source, part, outcome, &diagnostics) == Verdict::Failed {
+            verdict = Verdict::Failed;
+        }
+    }
+    // Standard output gets the parts that went well, but a file is all or nothing.
+    if verdict == Verdict::Passed || arguments.output.is_none() {
+        files::write(arguments.output.as_deref(), &job.output)?;
+    }
+    job.report(&profile)?;
+    std::mem::forget((job.cx, job.module));
+    Ok(verdict)
+}
+
+fn context(arguments: &Arguments) -> Context {
+    let pool =
+        arguments.threads.map_or_else(Pool::shared, |threads| Pool::builder().threads(threads.get()).build());
+    let builder = Context::builder().pool(pool);
+    if arguments.uniquer_statistics { builder.count_lookups() } else { builder }.build()
+}
+
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *total += start.elapsed();
+    result
+}
+
+impl Job<'_> {
+    fn transform(&mut self, part: Part<'_>) -> (Verdict, Vec<Diagnostic>) {
+        let Self { cx, manager, times, output, .. } = self;
+        let options = self.parse_options.clone().first_line(part.first_line);
+        let module = match timed(&mut times.parsing, || text::parse_module(cx, part.text, &options)) {
+            Ok(module) => self.module.insert(module),
+            Err(error) => return (Verdict::Failed, error.diagnostics().to_vec()),
+        };
+        let outcome = timed(&mut times.passes, || {
+            if self.arguments.collect { manager.run_and_collect(cx, module) } else { manager.run(cx, module) }
+        });
+        if outcome.is_err() {
+            return (Verdict::Failed, cx.take_diagnostics());
+        }
+        let printed = timed(&mut times.printing, || {
+            writeln!(output, "{}", text::display(cx, module, &self.print_options))
+        });
+        printed.expect("every value that was parsed can be printed");
+        (Verdict::Passed, cx.take_diagnostics())
+    }
+
+    /// Shows a part's diagnostics, or what is wrong with them.
+    fn judge(
+        &self,
+        source: &Source<'_>,
+        part: Part<'_>,
+        mut verdict: Verdict,
+        diagnostics: &[Diagnostic],
+    ) -> Verdict {
+        let mut messages: Vec<_> =
+            diagnostics.iter().flat_map(|diagnostic| Message::all_of(&self.cx, diagnostic)).collect();
+        if let Some(checking) = self.arguments.verify_diagnostics {
+            messages = expectations::check(&source.name, part, messages, checking);
+            verdict = if messages.is_empty() { Verdict::Passed } else { Verdict::Failed };
+        }
+        messages.iter().for_each(|message| message.show(self.arguments.color, source));
+        verdict
+    }
+
+    fn report(&self, profile: &Profile) -> Result<(), Failure> {
+        let Times { parsing, passes, printing } = self.times;
+        if self.arguments.timing {
+            let steps = [
+                ("parse and verify", parsing),
+                ("passes", passes),
+                ("print", printing),
+                ("total", parsing + passes + printing),
+            ];
+            let rows: String =
+                steps.map(|(step, time)| format!("{:10.4}  {step}\n", time.as_secs_f64())).concat();
+            report::plain(format_args!("=== Wall time ===\n   seconds  step\n{rows}"));
+            report::plain(format_args!(
+                "=== Pass time, summed over threads ===\n{}",
+                profile.timing_report()
+            ));
+        }
+        if self.arguments.pass_statistics {
+            report::plain(format_args!("=== Pass statistics ===\n{}", profile.statistics_report()));
+        }
+        if self.arguments.uniquer_statistics {
+            report::plain(format_args!("=== Uniquer statistics ===\n{}", self.cx.statistics()));
+        }
+        let trace_file = self.arguments.trace_file.as_deref();
+        trace_file.map_or(Ok(()), |path| files::write(Some(path), &profile.chrome_trace().to_string()))
+    }
+}

@@ -1,0 +1,84 @@
+//! Shows messages on standard error: `file:line:column: error: cause`, and the line with a caret.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use annotate_snippets::renderer::{AnsiColor, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use clap::ColorChoice;
+use ipse::Context;
+use ipse::diagnostics::{Diagnostic, Severity};
+
+use crate::source::{Position, Source};
+
+/// How many bytes of a long line are looked at on each side of the caret.
+const WINDOW: usize = 400;
+
+/// A diagnostic or one of its notes, without the context.
+pub(crate) struct Message {
+    pub(crate) severity: Severity,
+    pub(crate) position: Option<Position>,
+    pub(crate) text: String,
+}
+
+impl Message {
+    /// The diagnostic, and then its notes.
+    pub(crate) fn all_of(cx: &Context, diagnostic: &Diagnostic) -> Vec<Self> {
+        let message = |each: &Diagnostic| Self {
+            severity: each.severity(),
+            position: each.location().and_then(|location| Position::of(cx, location)),
+            text: each.message().into(),
+        };
+        [diagnostic].into_iter().chain(diagnostic.notes()).map(message).collect()
+    }
+
+    pub(crate) fn show(&self, color: ColorChoice, source: &Source<'_>) {
+        let place = match &self.position {
+            Some(Position { file, line, column }) => format!("{file}:{line}:{column}"),
+            None => source.name.clone(),
+        };
+        let excerpt =
+            self.position.as_ref().and_then(|position| Some(self.excerpt(source.line(position)?, position)));
+        colored(color, heading(&place, self.severity, &self.text) + &excerpt.unwrap_or_default());
+    }
+
+    fn excerpt(&self, line: &[u8], position: &Position) -> String {
+        let (before, after) = line.split_at((position.column as usize).saturating_sub(1).min(line.len()));
+        let before = String::from_utf8_lossy(&before[before.len().saturating_sub(WINDOW)..]);
+        let shown = format!("{before}{} ", String::from_utf8_lossy(&after[..after.len().min(WINDOW)]));
+        let caret = AnnotationKind::Primary.span(before.len()..before.len());
+        let snippet = Snippet::source(&shown).line_start(position.line as usize).annotation(caret);
+        Renderer::styled().render(&[Group::with_level(look(self.severity).0).element(snippet)]) + "\n"
+    }
+}
+
+fn look(severity: Severity) -> (Level<'static>, AnsiColor) {
+    match severity {
+        Severity::Error => (Level::ERROR, AnsiColor::BrightRed),
+        Severity::Warning => (Level::WARNING, AnsiColor::Yellow),
+        _ => (Level::NOTE, AnsiColor::BrightGreen),
+    }
+}
+
+fn heading(place: &str, severity: Severity, text: &str) -> String {
+    let (bold, label) = (Style::new().bold(), look(severity).1.on_default().bold());
+    format!("{bold}{place}:{bold:#} {label}{severity}:{label:#} {bold}{text}{bold:#}\n")
+}
+
+pub(crate) fn failure(color: ColorChoice, text: &str) {
+    colored(color, heading("ipse-opt", Severity::Error, text));
+}
+
+fn colored(color: ColorChoice, text: String) {
+    let choice = match color {
+        ColorChoice::Auto => anstream::ColorChoice::Auto,
+        ColorChoice::Always => anstream::ColorChoice::Always,
+        ColorChoice::Never => anstream::ColorChoice::Never,
+    };
+    // There is nowhere to report that standard error is closed.
+    let _ = anstream::AutoStream::new(std::io::stderr(), choice).write_all(text.as_bytes());
+}
+
+pub(crate) fn plain(text: impl Display) {
+    let _ = std::io::stderr().write_all(text.to_string().as_bytes());
+}

@@ -1,0 +1,67 @@
+//! `arith.constant`.
+
+use crate::Context;
+use crate::builtin::{
+    DenseElementsAttr, DenseStringElementsAttr, Dim, FloatAttr, IntegerAttr, IntegerType, OpaqueAttr,
+    Signedness, TypedStringAttr,
+};
+use crate::dialects::require;
+use crate::ir::{Body, OpDef, OpId, Property};
+
+const VALUE: &str = "value";
+
+/// `arith.constant`: the number or the elements in `value`.
+pub static CONSTANT: OpDef = OpDef::new("arith.constant")
+    .constant()
+    .properties(&[Property::attribute(VALUE, "an attribute that has a type", |cx, value| {
+        value.ty(cx).is_some()
+    })])
+    .custom_syntax(
+        |parser, op| {
+            parser.attributes(op)?;
+            let (offset, value) = (parser.offset(), parser.attribute()?);
+            let ty = value.ty(parser.context());
+            let ty = ty
+                .ok_or_else(|| crate::ir::ParseError::new(offset, "expected an attribute that has a type"))?;
+            op.property(VALUE, value).results([ty]);
+            Ok(())
+        },
+        |printer, op| _ = printer.attributes(op, &[VALUE]).property(op, VALUE),
+    )
+    .verifier(verify)
+    .result_names(name);
+
+fn verify(cx: &Context, body: &Body, op: OpId) -> Result<(), String> {
+    let result = body.result(op, 0);
+    let (value, ty) = (body.constant(result).ok_or("has no value")?, body.value_type(result));
+    require(value.ty(cx) == Some(ty), "failed to verify that all of {value, result} have same type")?;
+    if let Some(integer) = ty.get::<IntegerType>(cx).filter(|_| value.is::<IntegerAttr>(cx)) {
+        return require(integer.signedness() == Signedness::Signless, "integer return type must be signless");
+    }
+    let is_number = value.is::<IntegerAttr>(cx) || value.is::<FloatAttr>(cx);
+    // Another dialect's attribute may be elements.
+    let is_elements =
+        value.is::<OpaqueAttr>(cx) || (ty.element_type(cx).is_some() && !value.is::<TypedStringAttr>(cx));
+    require(is_number || is_elements, "value must be an integer, float, or elements attribute")?;
+    let is_scalable =
+        ty.shape(cx).is_some_and(|shape| shape.iter().any(|dim| matches!(dim, Dim::Scalable(_))));
+    let is_splat =
+        value.get(cx).is_some_and(DenseElementsAttr::is_splat) || value.is::<DenseStringElementsAttr>(cx);
+    require(!is_scalable || is_splat, "a scalable vector's value must be a splat")
+}
+
+/// `%c42_i32`, `%c0` for an index, `%true`, or `%cst`.
+fn name(cx: &Context, body: &Body, op: OpId, _: usize, name: &mut String) {
+    let integer = body.constant(body.result(op, 0)).and_then(|value| value.get::<IntegerAttr>(cx));
+    // A name is repeated at every use, so a huge value must not be part of it.
+    let Some((ty, value)) = integer.and_then(|integer| Some((integer.ty(), integer.to_i64()?))) else {
+        return name.push_str("cst");
+    };
+    match ty.get(cx).map(IntegerType::width) {
+        Some(1) => name.push_str(if value == 0 { "false" } else { "true" }),
+        Some(width) => {
+            name.extend(["c", itoa::Buffer::new().format(value), "_i", itoa::Buffer::new().format(width)])
+        }
+        None => name.extend(["c", itoa::Buffer::new().format(value)]),
+    }
+}

@@ -1,0 +1,214 @@
+//! Folds and algebraic identities of the operations on two integers.
+
+use std::cmp::Ordering::{Greater, Less};
+
+use super::{ADDI, EXACT, MULI, SUBI, XORI};
+use crate::builtin::{IntValue, Number, Signedness};
+use crate::dialects::arith::evaluate::{Binary, Promises, is_extreme};
+use crate::dialects::arith::known::{self, operands_of};
+use crate::dialects::arith::{OVERFLOW, compare, has_flag};
+use crate::ir::{NewOp, OpDef, OpId, Rewriter, Trait, ValueId};
+
+/// What an operation turns out to be.
+enum Simpler {
+    Value(ValueId),
+    /// The low bits of this, in every element.
+    Integer(i64),
+    Op(&'static OpDef, Term, Term),
+}
+
+enum Term {
+    Value(ValueId),
+    Constant(IntValue),
+}
+
+pub(super) fn binary(rewriter: &mut Rewriter<'_>, op: OpId, meaning: Binary) -> bool {
+    let body = rewriter.body();
+    let [left, right] = known::operands(rewriter, op);
+    if body.constant(left).is_some() && body.constant(right).is_some() {
+        return fold(rewriter, op, meaning);
+    }
+    if body.def(op).has(Trait::Commutative) && known::move_constant_right(rewriter, op) {
+        return true;
+    }
+    let constant = known::integer(rewriter, right);
+    if meaning == Binary::Xor
+        && constant.as_ref().is_some_and(is_all_ones)
+        && compare::replace_with_opposite(rewriter, op, left)
+    {
+        return true;
+    }
+    let simpler = match constant {
+        _ if left == right => of_itself(meaning, left),
+        Some(constant) => with_neutral_or_absorbing(meaning, left, right, &constant)
+            .or_else(|| with_second_constant(rewriter, op, meaning, left, constant)),
+        None => cancelled(rewriter, op, meaning, left, right),
+    };
+    match simpler {
+        None => false,
+        Some(Simpler::Value(value)) => rewriter.replace(op, &[value]),
+        Some(Simpler::Integer(value)) => known::replace_with_integer(rewriter, op, value),
+        Some(Simpler::Op(def, first, second)) => {
+            let ty = rewriter.body().value_type(left);
+            let operands = [first, second].map(|term| match term {
+                Term::Value(value) => Some(value),
+                Term::Constant(constant) => known::splat(rewriter, op, ty, constant),
+            });
+            let [Some(first), Some(second)] = operands else { return false };
+            // The new operation has no flags, since what they promised was about other operands.
+            rewriter.replace_with(op, NewOp::new(def).operands([first, second]).results([ty]))
+        }
+    }
+}
+
+fn fold(rewriter: &mut Rewriter<'_>, op: OpId, meaning: Binary) -> bool {
+    let promises = Promises {
+        no_signed_wrap: has_flag(rewriter, op, &OVERFLOW, "nsw"),
+        no_unsigned_wrap: has_flag(rewriter, op, &OVERFLOW, "nuw"),
+        exact: rewriter.body().property(op, EXACT.name).is_some(),
+    };
+    known::fold(rewriter, op, |operands| apply(meaning, promises, operands))
+}
+
+#[inline]
+pub(super) fn apply(meaning: Binary, promises: Promises, operands: [Number; 2]) -> Option<Number> {
+    let [Number::Int(left), Number::Int(right)] = operands else { return None };
+    meaning.apply(&left, &right, promises).map(Number::Int)
+}
+
+fn is_all_ones(value: &IntValue) -> bool {
+    value.to_i64() == Some(-1)
+}
+
+fn of_itself(meaning: Binary, value: ValueId) -> Option<Simpler> {
+    match meaning {
+        Binary::Sub | Binary::Xor => Some(Simpler::Integer(0)),
+        Binary::And | Binary::Or | Binary::Max(_) | Binary::Min(_) => Some(Simpler::Value(value)),
+        _ => None,
+    }
+}
+
+fn with_neutral_or_absorbing(
+    meaning: Binary,
+    left: ValueId,
+    right: ValueId,
+    constant: &IntValue,
+) -> Option<Simpler> {
+    let (is_zero, is_one) = (constant.is_zero(), constant.to_u64() == Some(1));
+    // A signed `i1` has no 1: its set bit is -1.
+    let is_unit = |reading| is_one && (reading == Signedness::Unsigned || !constant.is_negative());
+    let (is_neutral, is_absorbing) = match meaning {
+        Binary::Add | Binary::Sub | Binary::Xor | Binary::Shl | Binary::Shr(_) => (is_zero, false),
+        Binary::Mul => (is_one, is_zero),
+        Binary::Div(reading) | Binary::CeilDiv(reading) => (is_unit(reading), false),
+        Binary::FloorDiv => (is_unit(Signedness::Signed), false),
+        Binary::Rem(_) => return is_one.then_some(Simpler::Integer(0)),
+        Binary::And => (is_all_ones(constant), is_zero),
+        Binary::Or => (is_zero, is_all_ones(constant)),
+        Binary::Max(reading) => (is_extreme(constant, reading, Less), is_extreme(constant, reading, Greater)),
+        Binary::Min(reading) => (is_extreme(constant, reading, Greater), is_extreme(constant, reading, Less)),
+        Binary::MulHigh(_) => (false, false),
+    };
+    is_neutral.then_some(left).or(is_absorbing.then_some(right)).map(Simpler::Value)
+}
+
+/// `(x op c1) op c2` is `x op (c1 op c2)`.
+fn with_second_constant(
+    rewriter: &Rewriter<'_>,
+    op: OpId,
+    meaning: Binary,
+    left: ValueId,
+    constant: IntValue,
+) -> Option<Simpler> {
+    let def = rewriter.body().def(op);
+    if matches!(meaning, Binary::Add | Binary::Sub) {
+        let sum = Sum::of(rewriter, left)?;
+        return Some(Sum { constant: meaning.wrapping(&sum.constant, &constant), ..sum }.simpler());
+    }
+    // Every commutative operation here is associative too.
+    let [inner, first] = operands_of(rewriter, left, def).filter(|_| def.has(Trait::Commutative))?;
+    let combined = meaning.wrapping(&known::integer(rewriter, first)?, &constant);
+    Some(Simpler::Op(def, Term::Value(inner), Term::Constant(combined)))
+}
+
+/// `constant + value`, or `constant - value`.
+struct Sum {
+    constant: IntValue,
+    is_negated: bool,
+    value: ValueId,
+}
+
+impl Sum {
+    fn of(rewriter: &Rewriter<'_>, sum: ValueId) -> Option<Self> {
+        if let Some([value, right]) = operands_of(rewriter, sum, &ADDI) {
+            return Some(Self { constant: known::integer(rewriter, right)?, is_negated: false, value });
+        }
+        let [left, right] = operands_of(rewriter, sum, &SUBI)?;
+        Some(match known::integer(rewriter, right) {
+            Some(right) => {
+                let constant = Binary::Sub.wrapping(&IntValue::new(right.width(), 0), &right);
+                Self { constant, is_negated: false, value: left }
+            }
+            None => Self { constant: known::integer(rewriter, left)?, is_negated: true, value: right },
+        })
+    }
+
+    fn simpler(self) -> Simpler {
+        let (constant, value) = (Term::Constant(self.constant), Term::Value(self.value));
+        if self.is_negated {
+            Simpler::Op(&SUBI, constant, value)
+        } else {
+            Simpler::Op(&ADDI, value, constant)
+        }
+    }
+}
+
+/// Identities in which one operand is computed from the other, or undoes a step of it.
+fn cancelled(
+    rewriter: &Rewriter<'_>,
+    op: OpId,
+    meaning: Binary,
+    left: ValueId,
+    right: ValueId,
+) -> Option<Simpler> {
+    let def = rewriter.body().def(op);
+    // If `whole` is `part op other` in either order, that other.
+    let other_in = |whole, def, part| match operands_of(rewriter, whole, def)? {
+        [first, other] | [other, first] if first == part => Some(other),
+        _ => None,
+    };
+    let is_minus_one = |value| known::integer(rewriter, value).is_some_and(|constant| is_all_ones(&constant));
+    let either_way =
+        |rule: &dyn Fn(ValueId, ValueId) -> Option<Simpler>| rule(left, right).or_else(|| rule(right, left));
+    match meaning {
+        Binary::Add => either_way(&|first, second| {
+            if let Some([negated, _]) =
+                operands_of(rewriter, first, &MULI).filter(|&[_, factor]| is_minus_one(factor))
+            {
+                return Some(Simpler::Op(&SUBI, Term::Value(second), Term::Value(negated)));
+            }
+            let [minuend, subtrahend] = operands_of(rewriter, first, &SUBI)?;
+            (subtrahend == second).then_some(Simpler::Value(minuend))
+        }),
+        Binary::Sub => other_in(left, &ADDI, right).map(Simpler::Value).or_else(|| {
+            if let Some([_, subtrahend]) =
+                operands_of(rewriter, right, &SUBI).filter(|&[minuend, _]| minuend == left)
+            {
+                return Some(Simpler::Value(subtrahend));
+            }
+            let (constant, sum) = (known::integer(rewriter, left)?, Sum::of(rewriter, right)?);
+            let constant = Binary::Sub.wrapping(&constant, &sum.constant);
+            Some(Sum { constant, is_negated: !sum.is_negated, ..sum }.simpler())
+        }),
+        Binary::Xor => either_way(&|first, second| other_in(first, &XORI, second).map(Simpler::Value)),
+        Binary::And | Binary::Or | Binary::Max(_) | Binary::Min(_) => either_way(&|first, second| {
+            let is_complement = other_in(first, &XORI, second).is_some_and(is_minus_one);
+            match meaning {
+                Binary::And if is_complement => Some(Simpler::Integer(0)),
+                Binary::Or if is_complement => Some(Simpler::Integer(-1)),
+                _ => other_in(first, def, second).map(|_| Simpler::Value(first)),
+            }
+        }),
+        _ => None,
+    }
+}

@@ -1,0 +1,49 @@
+//! The types that arithmetic works on: a scalar, or a vector or tensor of scalars.
+
+use crate::builtin::{Dim, IntegerType, MemRefType, TensorType, VectorType};
+use crate::dialects::bool_type;
+use crate::ir::Constraint;
+use crate::{Context, Type};
+
+pub(super) const INTEGERS: Constraint = Constraint::new("signless-integer-like", |cx, ty| {
+    let is_integer = |ty: Type| ty.is_signless_integer(cx) || ty.is_index(cx);
+    is_integer(ty) || is_integer(scalar(cx, ty))
+});
+pub(super) const FIXED_WIDTH_INTEGERS: Constraint =
+    Constraint::new("signless-fixed-width-integer-like", |cx, ty| scalar(cx, ty).is_signless_integer(cx));
+pub(super) const FLOATS: Constraint =
+    Constraint::new("floating-point-like", |cx, ty| scalar(cx, ty).is_float(cx));
+pub(super) const BOOLS: Constraint = Constraint::new("bool-like", |cx, ty| scalar(cx, ty).is_bool(cx));
+
+/// The element of a vector or tensor, or else the type itself.
+#[inline]
+pub(super) fn scalar(cx: &Context, ty: Type) -> Type {
+    if ty.is::<IntegerType>(cx) || ty.is::<MemRefType>(cx) { ty } else { ty.element_type(cx).unwrap_or(ty) }
+}
+
+/// The bits in each integer or float.
+#[inline]
+pub(super) fn width(cx: &Context, ty: Type) -> Option<u32> {
+    let element = || ty.element_type(cx).unwrap_or(ty);
+    ty.integer_width(cx)
+        .or_else(|| element().integer_width(cx))
+        .or_else(|| Some(element().float_format(cx)?.width()))
+}
+
+/// `i1` in the shape of `ty`.
+#[inline]
+pub(super) fn bools_like(cx: &Context, ty: Type) -> Option<Type> {
+    if ty.is::<IntegerType>(cx) { Some(bool_type(cx)) } else { ty.with_element_type(cx, bool_type(cx)).ok() }
+}
+
+/// Whether two types are the same sort of container, with sizes that may be equal.
+pub(super) fn have_one_shape(cx: &Context, first: Type, second: Type) -> bool {
+    if first.is::<IntegerType>(cx) && second.is::<IntegerType>(cx) {
+        return true;
+    }
+    let sort = |ty: Type| (ty.is::<VectorType>(cx), ty.is::<TensorType>(cx), ty.is::<MemRefType>(cx));
+    let may_be_equal = |(a, b): (&Dim, &Dim)| a == b || *a == Dim::Dynamic || *b == Dim::Dynamic;
+    let shapes = first.shape(cx).zip(second.shape(cx));
+    sort(first) == sort(second)
+        && shapes.is_none_or(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(may_be_equal))
+}

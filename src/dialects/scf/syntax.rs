@@ -1,0 +1,202 @@
+//! The custom syntax of loops and choices.
+
+use smallvec::SmallVec;
+
+use super::{BOUNDS, CASES, UNSIGNED, YIELD, cases};
+use crate::Type;
+use crate::builtin::{DenseArrayAttr, IndexType};
+use crate::dialects::{NO_INLINE, bool_type};
+use crate::ir::{
+    Argument, Elide, NewOp, OpId, OpParser, OpPrinter, Operand, Parsed, RegionId, Trait, ValueId,
+};
+
+type Operands = SmallVec<[Operand; 4]>;
+
+/// Reads a region, and ends it with an empty `scf.yield` if the text leaves that out.
+fn parse_yielding_region(parser: &mut OpParser<'_>, op: &NewOp, arguments: &[Argument]) -> Parsed<RegionId> {
+    let region = parser.region(arguments)?;
+    let body = parser.core.body_mut();
+    let block = body.blocks(region).last().unwrap_or_else(|| body.append_block(region));
+    if !body.last_op(block).is_some_and(|last| body.def(last).has(Trait::Terminator)) {
+        body.append(block, &NewOp { origin: op.origin, ..NewOp::new(&YIELD) });
+    }
+    Ok(region)
+}
+
+/// Reads `(%a = %x, %b = %y)`, as the names on the left and the values on the right.
+fn parse_assignments(parser: &mut OpParser<'_>) -> Parsed<(Operands, Operands)> {
+    let (mut names, mut values) = (Operands::new(), Operands::new());
+    parser.parenthesised(|parser| {
+        names.push(parser.operand()?);
+        parser.expect("=")?;
+        parser.operand().map(|value| values.push(value))
+    })?;
+    Ok((names, values))
+}
+
+fn print_assignments(printer: &mut OpPrinter<'_>, names: &[ValueId], values: &[ValueId]) {
+    printer.text("(").comma_separated(names.iter().zip(values), |printer, (&name, &value)| {
+        printer.value(name).text(" = ").value(value);
+    });
+    printer.text(")");
+}
+
+fn arguments(names: &[Operand], types: &[Type]) -> impl Iterator<Item = Argument> {
+    names.iter().zip(types).map(|(&name, &ty)| Argument::new(name, ty))
+}
+
+fn entry_arguments<'a>(printer: &OpPrinter<'a>, region: RegionId) -> &'a [ValueId] {
+    printer.body().entry_block(region).map_or(&[], |block| printer.body().arguments(block))
+}
+
+pub(super) fn parse_for(parser: &mut OpParser<'_>, op: &mut NewOp) -> Parsed<()> {
+    parser.property(op, UNSIGNED)?;
+    let (induction, mut bounds) = (parser.operand()?, Operands::new());
+    for token in ["=", "to", "step"] {
+        parser.expect(token)?;
+        bounds.push(parser.operand()?);
+    }
+    let (mut names, mut initial) = Default::default();
+    if parser.eat("iter_args") {
+        (names, initial) = parse_assignments(parser)?;
+        if !parser.is_at("->") {
+            parser.expect("->")?;
+        }
+        parser.arrow_types(&mut op.results)?;
+    }
+    let counter = if parser.eat(":") { parser.ty()? } else { IndexType::new(parser.context()).erase() };
+    parser.resolve_all(&bounds, &[counter; BOUNDS], &mut op.operands)?;
+    parser.resolve_all(&initial, &op.results, &mut op.operands)?;
+    let all: Vec<_> =
+        [Argument::new(induction, counter)].into_iter().chain(arguments(&names, &op.results)).collect();
+    let region = parse_yielding_region(parser, op, &all)?;
+    parser.attributes(op.region(region))
+}
+
+pub(super) fn print_for(printer: &mut OpPrinter<'_>, op: OpId) {
+    let body = printer.body();
+    let (region, (bounds, initial)) = (body.regions(op)[0], body.operands(op).split_at(BOUNDS));
+    let arguments = entry_arguments(printer, region);
+    printer.property(op, UNSIGNED).text(" ").value(arguments[0]);
+    for (token, &bound) in [" = ", " to ", " step "].into_iter().zip(bounds) {
+        printer.text(token).value(bound);
+    }
+    if !initial.is_empty() {
+        print_assignments(printer.text(" iter_args"), &arguments[1..], initial);
+        printer.text(" -> (").types(body.result_types(op)).text(")");
+    }
+    let counter = body.value_type(bounds[0]);
+    if !counter.is_index(printer.context()) {
+        // Two spaces, as mlir-opt has.
+        printer.text("  : ").ty(counter);
+    }
+    printer.text(" ").region_without(region, Elide::ArgumentsAndTerminator).attributes(op, &[UNSIGNED]);
+}
+
+pub(super) fn parse_if(parser: &mut OpParser<'_>, op: &mut NewOp) -> Parsed<()> {
+    let condition = parser.operand()?;
+    op.operands([parser.resolve(condition, bool_type(parser.context()))?]);
+    parser.arrow_types(&mut op.results)?;
+    let then = parse_yielding_region(parser, op, &[])?;
+    let otherwise = if parser.eat("else") {
+        parse_yielding_region(parser, op, &[])?
+    } else {
+        parser.core.body_mut().new_region()
+    };
+    parser.attributes(op.region(then).region(otherwise))
+}
+
+pub(super) fn print_if(printer: &mut OpPrinter<'_>, op: OpId) {
+    let body = printer.body();
+    printer.text(" ").value(body.operands(op)[0]);
+    if body.results(op).len() > 0 {
+        printer.text(" -> (").types(body.result_types(op)).text(")");
+    }
+    for (lead, &region) in [" ", " else "].into_iter().zip(body.regions(op)) {
+        if body.entry_block(region).is_some() {
+            printer.text(lead).region_without(region, Elide::ArgumentsAndTerminator);
+        }
+    }
+    printer.attributes(op, &[]);
+}
+
+pub(super) fn parse_while(parser: &mut OpParser<'_>, op: &mut NewOp) -> Parsed<()> {
+    let (names, initial) = if parser.is_at("(") { parse_assignments(parser)? } else { Default::default() };
+    parser.expect(":")?;
+    let (_, signature) = parser.function_type()?;
+    parser.resolve_all(&initial, signature.inputs(), &mut op.operands)?;
+    op.results(signature.results().iter().copied());
+    op.region(parser.region(&arguments(&names, signature.inputs()).collect::<Vec<_>>())?);
+    parser.expect("do")?;
+    op.region(parser.region(&[])?);
+    parser.attributes_after_keyword(op)
+}
+
+pub(super) fn print_while(printer: &mut OpPrinter<'_>, op: OpId) {
+    let body = printer.body();
+    let (before, after) = (body.regions(op)[0], body.regions(op)[1]);
+    if !body.operands(op).is_empty() {
+        let names = entry_arguments(printer, before);
+        print_assignments(printer.text(" "), names, body.operands(op));
+    }
+    printer
+        .text(" : ")
+        .function_type(op)
+        .text(" ")
+        .region_without_arguments(before)
+        .text(" do ")
+        .region(after);
+    printer.attributes_after(" attributes ", op, |_| false);
+}
+
+pub(super) fn parse_execute_region(parser: &mut OpParser<'_>, op: &mut NewOp) -> Parsed<()> {
+    parser.arrow_types(&mut op.results)?;
+    parser.property(op, NO_INLINE.name)?;
+    let region = parser.region(&[])?;
+    parser.attributes(op.region(region))
+}
+
+fn print_arrow_types(printer: &mut OpPrinter<'_>, op: OpId) {
+    let types = printer.body().result_types(op);
+    if types.len() > 0 {
+        printer.text(" -> ").result_types(types);
+    }
+}
+
+pub(super) fn print_execute_region(printer: &mut OpPrinter<'_>, op: OpId) {
+    let region = printer.body().regions(op)[0];
+    print_arrow_types(printer, op);
+    printer.property(op, NO_INLINE.name).text(" ").region(region).attributes(op, &[NO_INLINE.name]);
+}
+
+pub(super) fn parse_index_switch(parser: &mut OpParser<'_>, op: &mut NewOp) -> Parsed<()> {
+    let (cx, flag) = (parser.context(), parser.operand()?);
+    op.operands([parser.resolve(flag, IndexType::new(cx).erase())?]);
+    parser.attributes(op)?;
+    if parser.eat("->") {
+        parser.types(&mut op.results)?;
+    }
+    let mut cases = Vec::new();
+    while parser.eat("case") {
+        cases.extend(parser.core.integer(64)?.to_i64());
+        op.region(parser.region(&[])?);
+    }
+    parser.expect("default")?;
+    let default = parse_yielding_region(parser, op, &[])?;
+    op.property(CASES, DenseArrayAttr::from_i64s(cx, &cases)).regions.insert(0, default);
+    Ok(())
+}
+
+pub(super) fn print_index_switch(printer: &mut OpPrinter<'_>, op: OpId) {
+    let (cx, body) = (printer.context(), printer.body());
+    printer.text(" ").value(body.operands(op)[0]).attributes(op, &[CASES]);
+    if body.results(op).len() > 0 {
+        printer.text(" -> ").types(body.result_types(op));
+    }
+    for (case, &region) in cases(cx, body, op).into_iter().zip(&body.regions(op)[1..]) {
+        printer.core.new_line();
+        printer.text("case ").display(case).text(" ").region(region);
+    }
+    printer.core.new_line();
+    printer.text("default ").region_without(body.regions(op)[0], Elide::ArgumentsAndTerminator);
+}

@@ -1,0 +1,256 @@
+//! The storage of one module or function.
+
+use std::any::Any;
+use std::fmt;
+use std::num::NonZeroU32;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::ids::{ExtraId, LocationId, Span, UseId};
+use super::{BlockId, NewOp, OpDef, OpId, RegionId, Table, Trait, ValueId};
+use crate::builtin::{DictionaryAttr, StringAttr};
+use crate::{Attribute, Handle, Location, Trace, Tracer, Type};
+
+/// An [isolated](OpDef::isolated) operation, such as a module or a function, and everything inside it.
+///
+/// The operation itself is the [`root`](Self::root). An isolated operation further in has a body of its own, and
+/// appears here only as a stand-in that leads to it: see [`nested`](Self::nested).
+///
+/// Ids are never reused, so the storage of what is erased comes back only with the body. Methods panic on an id
+/// that the body never gave out. Edits are not checked as they are made; [`verify`](Self::verify) does that.
+#[derive(Clone)]
+pub struct Body {
+    pub(super) ops: Table<OpId, OpData>,
+    pub(super) values: Table<ValueId, ValueData>,
+    pub(super) blocks: Table<BlockId, BlockData>,
+    pub(super) regions: Table<RegionId, RegionData>,
+    /// Every operation's operands, and beside them their places in the values' lists of uses.
+    pub(super) operands: Vec<ValueId>,
+    pub(super) uses: Table<UseId, UseLink>,
+    pub(super) properties: Vec<Option<Attribute>>,
+    pub(super) extras: Table<ExtraId, Extra>,
+    pub(super) locations: Table<LocationId, Location>,
+    /// What [`Origin::Text`] refers to.
+    pub(crate) file: Option<Handle<StringAttr>>,
+    /// Whether another body holds this one.
+    pub(super) is_nested: bool,
+    pub(crate) file_extras: Option<Arc<dyn FileExtras>>,
+}
+
+/// What a module's file holds around it, such as aliases. It is kept with the module, so that the module alone is
+/// enough to print and to have as the root of a collection.
+pub(crate) trait FileExtras: Any + Trace + Send + Sync {}
+
+/// Where something came from. A place in the text is interned only when it is asked for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Origin {
+    Text { line: NonZeroU32, column: u32 },
+    Interned(Option<LocationId>),
+}
+
+impl Origin {
+    pub(crate) const UNKNOWN: Self = Self::Interned(None);
+}
+
+/// An entry's neighbours in a doubly linked list.
+#[derive(Clone, Copy)]
+pub(super) struct Links<I> {
+    pub(super) previous: Option<I>,
+    pub(super) next: Option<I>,
+}
+
+impl<I> Links<I> {
+    pub(super) const NONE: Self = Self { previous: None, next: None };
+}
+
+#[derive(Clone)]
+pub(super) struct OpData {
+    pub(super) def: &'static OpDef,
+    pub(super) attributes: Option<Handle<DictionaryAttr>>,
+    pub(super) origin: Origin,
+    pub(super) operands: Span,
+    pub(super) results: Span,
+    /// Where its slots start in [`Body::properties`]. Its description says how many there are.
+    pub(super) properties: u32,
+    pub(super) extra: Option<ExtraId>,
+    /// `None` for the root, and once erased.
+    pub(super) block: Option<BlockId>,
+    pub(super) links: Links<OpId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Extra {
+    pub(super) successors: SmallVec<[Edge; 2]>,
+    pub(super) regions: SmallVec<[RegionId; 2]>,
+    pub(super) nested: Option<Box<Body>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub(super) target: BlockId,
+    /// Which of the operation's operands it passes. They follow the operation's own, and those of earlier edges.
+    pub(super) operands: Span,
+    /// Its place among the target's predecessors, so that it leaves them in constant time.
+    pub(super) position: u32,
+}
+
+#[derive(Clone)]
+pub(super) struct ValueData {
+    pub(super) ty: Type,
+    pub(super) source: Source,
+    pub(super) first_use: Option<UseId>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    Result(OpId),
+    Argument(BlockId),
+    /// Not defined yet, or erased.
+    Nowhere,
+    /// A placeholder whose value has been defined since.
+    Replaced(ValueId),
+}
+
+#[derive(Clone)]
+pub(super) struct UseLink {
+    pub(super) user: OpId,
+    pub(super) links: Links<UseId>,
+}
+
+#[derive(Clone)]
+pub(super) struct BlockData {
+    pub(super) arguments: SmallVec<[ValueId; 4]>,
+    pub(super) argument_origins: SmallVec<[Origin; 2]>,
+    /// The operations that branch here, each with the number of its edge.
+    pub(super) predecessors: SmallVec<[(OpId, u32); 2]>,
+    pub(super) first_op: Option<OpId>,
+    pub(super) last_op: Option<OpId>,
+    pub(super) region: Option<RegionId>,
+    pub(super) links: Links<BlockId>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct RegionData {
+    pub(super) owner: Option<OpId>,
+    /// Its place among the owner's regions.
+    pub(super) position: u32,
+    pub(super) first_block: Option<BlockId>,
+    pub(super) last_block: Option<BlockId>,
+}
+
+impl Body {
+    /// A body whose root is `root`, with as many empty regions as its description asks for.
+    ///
+    /// # Panics
+    /// If `root` isn't [isolated](OpDef::isolated), or has operands, results, successors or regions.
+    pub fn new(root: &NewOp) -> Self {
+        assert!(
+            root.def.has(Trait::Isolated),
+            "'{}' is not isolated, so it can't be a root",
+            root.def.name()
+        );
+        assert!(
+            root.is_self_contained() && root.regions.is_empty(),
+            "a root has only properties and attributes"
+        );
+        let mut body = Self::rootless(root.def);
+        let mut root = root.clone();
+        root.regions.extend((0..root.def.regions.least()).map(|_| body.new_region()));
+        body.set_root(&root);
+        body
+    }
+
+    /// A body to build the root's regions in, before the rest of the root is known.
+    pub(crate) fn rootless(def: &'static OpDef) -> Self {
+        let mut body = Self {
+            ops: Table::default(),
+            values: Table::default(),
+            blocks: Table::default(),
+            regions: Table::default(),
+            operands: Vec::new(),
+            uses: Table::default(),
+            properties: Vec::new(),
+            extras: Table::default(),
+            locations: Table::default(),
+            file: None,
+            is_nested: false,
+            file_extras: None,
+        };
+        body.ops.push(OpData::bare(def));
+        body
+    }
+
+    pub(crate) fn set_root(&mut self, root: &NewOp) {
+        self.ops[OpId::FIRST] = self.op_data(OpId::FIRST, root);
+    }
+
+    /// Makes room for about this many more operations.
+    pub(crate) fn reserve(&mut self, ops: usize) {
+        self.ops.entries.reserve(ops);
+        self.values.entries.reserve(ops);
+        self.properties.reserve(ops);
+        self.operands.reserve(2 * ops);
+        self.uses.entries.reserve(2 * ops);
+    }
+
+    /// The operation that this body is of.
+    pub fn root(&self) -> OpId {
+        OpId::FIRST
+    }
+
+    /// A side table with an entry for each operation there is now.
+    pub(crate) fn per_op<T: Clone>(&self, value: T) -> Table<OpId, T> {
+        Table::filled(self.ops.len(), value)
+    }
+
+    pub(crate) fn per_value<T: Clone>(&self, value: T) -> Table<ValueId, T> {
+        Table::filled(self.values.len(), value)
+    }
+
+    pub(crate) fn per_block<T: Clone>(&self, value: T) -> Table<BlockId, T> {
+        Table::filled(self.blocks.len(), value)
+    }
+
+    /// The operations ever made here and in nested bodies: a quick measure of size.
+    pub(crate) fn ops_made(&self) -> usize {
+        self.ops.len() + self.stored_bodies().map(Self::ops_made).sum::<usize>()
+    }
+
+    /// The nested bodies, in no useful order.
+    pub(super) fn stored_bodies(&self) -> impl Iterator<Item = &Body> {
+        self.extras.entries.iter().filter_map(|extra| extra.nested.as_deref())
+    }
+}
+
+impl OpData {
+    pub(super) fn bare(def: &'static OpDef) -> Self {
+        Self {
+            def,
+            attributes: None,
+            origin: Origin::UNKNOWN,
+            operands: Span::default(),
+            results: Span::default(),
+            properties: 0,
+            extra: None,
+            block: None,
+            links: Links::NONE,
+        }
+    }
+}
+
+/// Erasing an operation clears its attributes and properties, so a folded constant's value isn't kept.
+impl Trace for Body {
+    fn trace(&self, tracer: &mut Tracer<'_>) {
+        (&self.properties, &self.locations.entries, self.file, &self.file_extras).trace(tracer);
+        self.ops.entries.iter().for_each(|op| op.attributes.trace(tracer));
+        self.values.entries.iter().for_each(|value| value.ty.trace(tracer));
+        self.stored_bodies().for_each(|body| body.trace(tracer));
+    }
+}
+
+impl fmt::Debug for Body {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Body").field("root", &self.def(self.root()).name()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,44 @@
+//! Operations, blocks, regions and values, in MLIR's model.
+//!
+//! A [`Body`] is a module or a function with the storage of all that is in it. Its parts are named by small ids.
+//! A function inside a module has a `Body` of its own, which is how a module lends its functions to many threads.
+//!
+//! An [`OpDef`] describes an operation once, for the parser, the printer, the verifier and the transforms.
+//! Operations with no description are kept as they are.
+
+mod body;
+mod def;
+mod dialect;
+mod dominance;
+mod edit;
+mod ids;
+mod new_op;
+mod property;
+mod query;
+mod rewrite;
+mod symbols;
+mod syntax;
+mod unit;
+mod uses;
+mod verify;
+mod verify_op;
+mod walk;
+
+pub use body::Body;
+pub(crate) use body::{FileExtras, Origin};
+pub use def::{Arity, Constraint, Effects, OpDef};
+pub(crate) use def::{Segments, SymbolUse, Syntax, Trait};
+pub use dialect::{Dialect, Dialects};
+pub use dominance::Dominance;
+pub(crate) use ids::Table;
+pub use ids::{BlockId, OpId, RegionId, ValueId};
+pub use new_op::NewOp;
+pub use property::Property;
+pub(crate) use property::{FlagSet, Flags, Form};
+pub use rewrite::Rewriter;
+pub(crate) use symbols::{SYMBOL_NAME, SYMBOL_VISIBILITY, SymbolTable, Visibility};
+pub use syntax::{Argument, Format, OpParser, OpPrinter, Operand, ParseError};
+pub(crate) use syntax::{AtOffset, Elide, Parsed, ParserCore, PrinterCore, ValueName};
+pub use verify::InvalidIr;
+pub(crate) use verify::MAX_REGION_DEPTH;
+pub(crate) use verify_op::{types_list, verify_op};

@@ -1,0 +1,113 @@
+//! An operation that is not in a body yet.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::def::{UNKNOWN_NAME, UNKNOWN_PROPERTIES};
+use super::{BlockId, Body, OpDef, OpId, Origin, RegionId, ValueId};
+use crate::builtin::{DictionaryAttr, StringAttr};
+use crate::{Attribute, Handle, Location, Type};
+
+/// The parts of an operation, gathered for [`Body::append`] or [`Body::insert_before`].
+#[derive(Clone, Debug)]
+pub struct NewOp {
+    pub(crate) def: &'static OpDef,
+    /// Without those that are passed to successors.
+    pub(crate) operands: SmallVec<[ValueId; 4]>,
+    pub(crate) results: SmallVec<[Type; 2]>,
+    pub(crate) slots: SmallVec<[Option<Attribute>; 2]>,
+    pub(crate) attributes: Option<Handle<DictionaryAttr>>,
+    pub(crate) successors: Vec<(BlockId, SmallVec<[ValueId; 4]>)>,
+    pub(crate) regions: SmallVec<[RegionId; 2]>,
+    pub(crate) location: Option<Location>,
+    /// Counts only if there is no `location`.
+    pub(crate) origin: Origin,
+}
+
+impl NewOp {
+    /// An operation of this description, with no parts yet.
+    #[inline]
+    pub fn new(def: &'static OpDef) -> Self {
+        Self {
+            def,
+            operands: SmallVec::new(),
+            results: SmallVec::new(),
+            slots: smallvec![None; def.properties.len()],
+            attributes: None,
+            successors: Vec::new(),
+            regions: SmallVec::new(),
+            location: None,
+            origin: Origin::UNKNOWN,
+        }
+    }
+
+    /// An operation that has no description, with its properties as one attribute.
+    pub fn unknown(name: Handle<StringAttr>, properties: Option<Attribute>) -> Self {
+        let mut op = Self::new(OpDef::unknown());
+        op.slots[UNKNOWN_NAME] = Some(name.erase());
+        op.set_unknown_properties(properties);
+        op
+    }
+
+    pub(crate) fn set_unknown_properties(&mut self, properties: Option<Attribute>) {
+        self.slots[UNKNOWN_PROPERTIES] = properties;
+    }
+
+    /// An operation with the description, properties, attributes and origin of `op`, for the same body.
+    pub(crate) fn like(body: &Body, op: OpId) -> Self {
+        let (slots, attributes) = (body.slots(op).into(), body.attributes(op));
+        Self { slots, attributes, origin: body.origin(op), ..Self::new(body.def(op)) }
+    }
+
+    /// Adds operands.
+    #[inline]
+    pub fn operands(&mut self, values: impl IntoIterator<Item = ValueId>) -> &mut Self {
+        self.operands.extend(values);
+        self
+    }
+
+    /// Adds results of these types.
+    #[inline]
+    pub fn results(&mut self, types: impl IntoIterator<Item = Type>) -> &mut Self {
+        self.results.extend(types);
+        self
+    }
+
+    /// Sets a property.
+    ///
+    /// # Panics
+    /// If the description lists none of that name.
+    #[inline]
+    pub fn property(&mut self, name: &str, value: impl Into<Attribute>) -> &mut Self {
+        self.slots[self.def.expect_slot(name)] = Some(value.into());
+        self
+    }
+
+    /// Sets the attributes that are not properties.
+    pub fn attributes(&mut self, attributes: Handle<DictionaryAttr>) -> &mut Self {
+        self.attributes = Some(attributes);
+        self
+    }
+
+    /// Adds a successor, and the values to pass to it.
+    pub fn successor(&mut self, block: BlockId, operands: impl IntoIterator<Item = ValueId>) -> &mut Self {
+        self.successors.push((block, operands.into_iter().collect()));
+        self
+    }
+
+    /// Adds a region from [`Body::new_region`].
+    pub fn region(&mut self, region: RegionId) -> &mut Self {
+        self.regions.push(region);
+        self
+    }
+
+    /// Sets the location, which is otherwise unknown.
+    pub fn at(&mut self, location: impl Into<Location>) -> &mut Self {
+        self.location = Some(location.into());
+        self
+    }
+
+    /// Whether it needs nothing from, and gives nothing to, the body around it.
+    pub(crate) fn is_self_contained(&self) -> bool {
+        self.operands.is_empty() && self.results.is_empty() && self.successors.is_empty()
+    }
+}

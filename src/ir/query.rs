@@ -1,0 +1,258 @@
+//! Reads the parts of one operation, value or block.
+
+use std::ops::Range;
+
+use super::body::{Edge, Extra, Source};
+use super::def::{UNKNOWN_NAME, UNKNOWN_PROPERTIES};
+use super::ids::Id;
+use super::{BlockId, Body, OpDef, OpId, Origin, RegionId, Trait, ValueId};
+use crate::builtin::{DictionaryAttr, FileLocation, NamedAttribute, StringAttr, UnknownLocation};
+use crate::{Attribute, Context, Handle, Location, Type};
+
+impl Body {
+    /// The operation's description, which is [`OpDef::unknown`] if it has none.
+    #[inline]
+    pub fn def(&self, op: OpId) -> &'static OpDef {
+        self.ops[op].def
+    }
+
+    /// The operation's full name, such as `arith.addi`.
+    pub fn op_name<'a>(&self, cx: &'a Context, op: OpId) -> std::borrow::Cow<'a, str> {
+        self.unknown_name(cx, op).map_or(self.def(op).name().into(), StringAttr::to_string_lossy)
+    }
+
+    pub(crate) fn unknown_name<'a>(&self, cx: &'a Context, op: OpId) -> Option<&'a StringAttr> {
+        self.def(op).has(Trait::Unknown).then(|| self.slots(op)[UNKNOWN_NAME]?.get(cx))?
+    }
+
+    /// The operands, followed by any that it passes to its successors.
+    #[inline]
+    pub fn operands(&self, op: OpId) -> &[ValueId] {
+        &self.operands[self.ops[op].operands.range()]
+    }
+
+    /// The operands that it doesn't pass to a successor.
+    #[inline]
+    pub(crate) fn own_operands(&self, op: OpId) -> &[ValueId] {
+        let operands = self.operands(op);
+        self.edges(op).first().map_or(operands, |edge| &operands[..edge.operands.range().start])
+    }
+
+    /// The results.
+    #[inline]
+    pub fn results(
+        &self,
+        op: OpId,
+    ) -> impl ExactSizeIterator<Item = ValueId> + DoubleEndedIterator + Clone + use<> {
+        self.ops[op].results.range().map(ValueId::from_index)
+    }
+
+    /// One result.
+    ///
+    /// # Panics
+    /// If it has no result at `index`.
+    #[inline]
+    pub fn result(&self, op: OpId, index: usize) -> ValueId {
+        ValueId::from_index(
+            self.ops[op].results.range().nth(index).expect("the operation has no such result"),
+        )
+    }
+
+    #[inline]
+    pub(crate) fn operand_types(&self, op: OpId) -> impl ExactSizeIterator<Item = Type> + Clone {
+        self.types(self.operands(op))
+    }
+
+    #[inline]
+    pub(crate) fn result_types(&self, op: OpId) -> impl ExactSizeIterator<Item = Type> + Clone {
+        self.values.entries[self.ops[op].results.range()].iter().map(|value| value.ty)
+    }
+
+    #[inline]
+    pub(crate) fn types(&self, values: &[ValueId]) -> impl ExactSizeIterator<Item = Type> + Clone {
+        values.iter().map(|&value| self.value_type(value))
+    }
+
+    /// One of the properties that the operation's description lists, if it is set.
+    #[inline]
+    pub fn property(&self, op: OpId, name: &str) -> Option<Attribute> {
+        self.slots(op)[self.def(op).slot(name)?]
+    }
+
+    /// All the properties, as the generic form shows them: for a described operation, a dictionary that includes
+    /// defaults.
+    pub fn properties(&self, cx: &Context, op: OpId) -> Option<Attribute> {
+        let def = self.def(op);
+        if def.has(Trait::Unknown) {
+            return self.slots(op)[UNKNOWN_PROPERTIES];
+        }
+        let entries: Vec<_> = self
+            .generic_properties(cx, op)
+            .map(|(name, value)| NamedAttribute::new(cx, name, value))
+            .collect();
+        let dictionary =
+            || DictionaryAttr::new(cx, &entries).expect("an operation's properties have distinct names");
+        (!entries.is_empty()).then(|| dictionary().erase())
+    }
+
+    /// The properties of a described operation, with defaults and with those that follow from its successors.
+    pub(crate) fn generic_properties(
+        &self,
+        cx: &Context,
+        op: OpId,
+    ) -> impl Iterator<Item = (&'static str, Attribute)> {
+        let def = self.def(op);
+        let stored = def.properties.iter().zip(self.slots(op));
+        let stored = stored
+            .filter_map(|(property, value)| Some((property.name, value.or_else(|| property.default(cx))?)));
+        stored.chain(def.segments.map(|segments| (segments.write)(cx, self, op)).into_iter().flatten())
+    }
+
+    /// The property values, in the order of the description.
+    #[inline]
+    pub(crate) fn slots(&self, op: OpId) -> &[Option<Attribute>] {
+        let (body, op) = self.behind(op);
+        &body.properties[body.slot_range(op)]
+    }
+
+    #[inline]
+    pub(super) fn slot_range(&self, op: OpId) -> Range<usize> {
+        let start = self.ops[op].properties as usize;
+        start..start + self.def(op).properties.len()
+    }
+
+    /// The attributes that are not properties, if there are any.
+    #[inline]
+    pub fn attributes(&self, op: OpId) -> Option<Handle<DictionaryAttr>> {
+        let (body, op) = self.behind(op);
+        body.ops[op].attributes
+    }
+
+    /// Where the operation came from.
+    pub fn op_location(&self, cx: &Context, op: OpId) -> Location {
+        let (body, op) = self.behind(op);
+        body.intern_origin(cx, body.origin(op))
+    }
+
+    /// Where a block's argument came from.
+    ///
+    /// # Panics
+    /// If it has no argument at `index`.
+    pub fn argument_location(&self, cx: &Context, block: BlockId, index: usize) -> Location {
+        self.intern_origin(cx, self.argument_origin(block, index))
+    }
+
+    pub(crate) fn origin(&self, op: OpId) -> Origin {
+        self.ops[op].origin
+    }
+
+    pub(crate) fn argument_origin(&self, block: BlockId, index: usize) -> Origin {
+        self.blocks[block].argument_origins[index]
+    }
+
+    fn intern_origin(&self, cx: &Context, origin: Origin) -> Location {
+        match (origin, self.file) {
+            (Origin::Text { line, column }, Some(file)) => {
+                FileLocation::new(cx, file, line.get(), column).erase()
+            }
+            (Origin::Interned(Some(location)), _) => self.locations[location],
+            _ => UnknownLocation::new(cx).erase(),
+        }
+    }
+
+    /// The blocks that it may branch to.
+    #[inline]
+    pub fn successors(
+        &self,
+        op: OpId,
+    ) -> impl ExactSizeIterator<Item = BlockId> + DoubleEndedIterator + Clone {
+        self.edges(op).iter().map(|edge| edge.target)
+    }
+
+    /// One successor, and the operands that are passed to it.
+    ///
+    /// # Panics
+    /// If it has no successor at `index`.
+    #[inline]
+    pub fn successor(&self, op: OpId, index: usize) -> (BlockId, &[ValueId]) {
+        let edge = self.edges(op)[index];
+        (edge.target, &self.operands(op)[edge.operands.range()])
+    }
+
+    #[inline]
+    pub(super) fn edges(&self, op: OpId) -> &[Edge] {
+        self.extra(op).map_or(&[], |extra| &extra.successors)
+    }
+
+    /// The regions. Those of an isolated operation are in its [`nested`](Self::nested) body.
+    #[inline]
+    pub fn regions(&self, op: OpId) -> &[RegionId] {
+        self.extra(op).map_or(&[], |extra| &extra.regions)
+    }
+
+    /// The body of an isolated operation that is inside this one.
+    #[inline]
+    pub fn nested(&self, op: OpId) -> Option<&Body> {
+        self.extra(op)?.nested.as_deref()
+    }
+
+    /// As [`nested`](Self::nested), to change it.
+    pub fn nested_mut(&mut self, op: OpId) -> Option<&mut Body> {
+        self.extras[self.ops[op].extra?].nested.as_deref_mut()
+    }
+
+    /// Where an operation's own data is: in its nested body, if it has one.
+    #[inline]
+    pub(crate) fn behind(&self, op: OpId) -> (&Body, OpId) {
+        self.nested(op).map_or((self, op), |nested| (nested, nested.root()))
+    }
+
+    #[inline]
+    fn extra(&self, op: OpId) -> Option<&Extra> {
+        self.ops[op].extra.map(|extra| &self.extras[extra])
+    }
+
+    /// The value's type.
+    #[inline]
+    pub fn value_type(&self, value: ValueId) -> Type {
+        self.values[value].ty
+    }
+
+    /// The operation that has the value as a result.
+    #[inline]
+    pub fn defining_op(&self, value: ValueId) -> Option<OpId> {
+        match self.values[value].source {
+            Source::Result(op) => Some(op),
+            _ => None,
+        }
+    }
+
+    /// The block that the value is defined in, as an argument or as a result.
+    #[inline]
+    pub fn defining_block(&self, value: ValueId) -> Option<BlockId> {
+        match self.values[value].source {
+            Source::Result(op) => self.parent_block(op),
+            Source::Argument(block) => Some(block),
+            Source::Nowhere | Source::Replaced(_) => None,
+        }
+    }
+
+    /// The attribute that the value is known to equal, if a [constant](OpDef::constant) defines it.
+    #[inline]
+    pub fn constant(&self, value: ValueId) -> Option<Attribute> {
+        let data = &self.ops[self.defining_op(value)?];
+        if data.def.has(Trait::Constant) { self.properties[data.properties as usize] } else { None }
+    }
+
+    /// The block's arguments.
+    #[inline]
+    pub fn arguments(&self, block: BlockId) -> &[ValueId] {
+        &self.blocks[block].arguments
+    }
+
+    /// The operations that branch to the block, each with the index of that successor, in no set order.
+    #[inline]
+    pub fn predecessors(&self, block: BlockId) -> impl ExactSizeIterator<Item = (OpId, usize)> + Clone {
+        self.blocks[block].predecessors.iter().map(|&(op, edge)| (op, edge as usize))
+    }
+}

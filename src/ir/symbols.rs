@@ -1,0 +1,84 @@
+//! Operations that are referred to by name.
+
+use foldhash::HashMap;
+
+use super::{Body, OpId, Trait};
+use crate::builtin::{DictionaryAttr, StringAttr};
+use crate::{Attribute, Context, Handle};
+
+pub(crate) const SYMBOL_NAME: &str = "sym_name";
+pub(crate) const SYMBOL_VISIBILITY: &str = "sym_visibility";
+
+/// Who may refer to a symbol.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Visibility {
+    Public,
+    /// Its own table, and the tables around that.
+    Nested,
+    Private,
+}
+
+impl Visibility {
+    pub(crate) const KEYWORDS: [(&str, Self); 3] =
+        [("public", Self::Public), ("nested", Self::Nested), ("private", Self::Private)];
+
+    pub(crate) fn from_attribute(cx: &Context, value: Attribute) -> Option<Self> {
+        let text = value.get::<StringAttr>(cx)?.as_bytes();
+        Self::KEYWORDS
+            .iter()
+            .find(|(keyword, _)| keyword.as_bytes() == text)
+            .map(|&(_, visibility)| visibility)
+    }
+}
+
+impl Body {
+    /// The operation's `sym_name`, whether that is a property or an attribute.
+    pub fn symbol_name(&self, cx: &Context, op: OpId) -> Option<Handle<StringAttr>> {
+        let in_dictionary =
+            |dictionary: Attribute| dictionary.get::<DictionaryAttr>(cx)?.get(cx, SYMBOL_NAME);
+        let property = if self.def(op).has(Trait::Unknown) {
+            self.properties(cx, op).and_then(in_dictionary)
+        } else {
+            self.property(op, SYMBOL_NAME)
+        };
+        property.or_else(|| in_dictionary(self.attributes(op)?.erase()))?.downcast(cx)
+    }
+
+    pub(crate) fn visibility(&self, cx: &Context, op: OpId) -> Visibility {
+        let given =
+            self.property(op, SYMBOL_VISIBILITY).and_then(|value| Visibility::from_attribute(cx, value));
+        given.unwrap_or(Visibility::Public)
+    }
+
+    /// The operations directly in the root's regions.
+    pub(crate) fn top_level_ops(&self) -> impl Iterator<Item = OpId> {
+        let blocks = self.regions(self.root()).iter().flat_map(|&region| self.blocks(region));
+        blocks.flat_map(|block| self.ops(block))
+    }
+
+    pub(crate) fn is_nested(&self) -> bool {
+        self.is_nested
+    }
+}
+
+/// The named operations directly in a module.
+pub(crate) struct SymbolTable {
+    ops: HashMap<Handle<StringAttr>, OpId>,
+    /// The first operation to repeat a name, and the one that has it.
+    pub(crate) clash: Option<(OpId, OpId)>,
+}
+
+impl SymbolTable {
+    pub(crate) fn new(cx: &Context, module: &Body) -> Self {
+        let mut table = Self { ops: HashMap::default(), clash: None };
+        for op in module.top_level_ops() {
+            let first = module.symbol_name(cx, op).map_or(op, |name| *table.ops.entry(name).or_insert(op));
+            table.clash = table.clash.or((first != op).then_some((op, first)));
+        }
+        table
+    }
+
+    pub(crate) fn get(&self, name: Handle<StringAttr>) -> Option<OpId> {
+        self.ops.get(&name).copied()
+    }
+}

@@ -1,0 +1,19 @@
+//! What an operation's custom syntax is written against. The `text` module supplies the tokens and the output.
+
+mod error;
+mod format;
+mod parser;
+mod printer;
+
+pub use error::ParseError;
+pub(crate) use error::{AtOffset, Parsed};
+pub use format::Format;
+pub use parser::{Argument, OpParser, Operand};
+pub(crate) use parser::{ParserCore, ValueName};
+pub use printer::OpPrinter;
+pub(crate) use printer::{Elide, PrinterCore};
+
+use super::{NewOp, OpId};
+
+pub(crate) type ParseHook = fn(&mut OpParser<'_>, &mut NewOp) -> Result<(), ParseError>;
+pub(crate) type PrintHook = fn(&mut OpPrinter<'_>, OpId);

@@ -1,0 +1,42 @@
+//! Lets the pass manager run on bodies.
+
+use super::verify::{Surroundings, errors_in};
+use super::{Body, Trait};
+use crate::diagnostics::Diagnostic;
+use crate::pass::{Module, PassContext, Unit};
+use crate::{Context, Location};
+
+impl Unit for Body {
+    /// The symbol name, or else the root's operation name.
+    fn name(&self, cx: &Context) -> String {
+        let symbol = self.symbol_name(cx, self.root()).map(|name| cx.get(name).to_string_lossy());
+        symbol.unwrap_or_else(|| self.op_name(cx, self.root())).into()
+    }
+
+    fn location(&self, cx: &Context) -> Option<Location> {
+        Some(self.op_location(cx, self.root()))
+    }
+
+    fn size(&self) -> usize {
+        self.ops_made()
+    }
+
+    fn verify(&self, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
+        let errors = errors_in(pass.context(), pass.worker(), self, Surroundings::default());
+        errors.into_iter().for_each(|error| pass.emit(error));
+        Ok(())
+    }
+
+    fn as_any(&self) -> Option<&dyn std::any::Any> {
+        Some(self)
+    }
+}
+
+/// The functions of a body are the bodies directly in it that are not modules.
+impl Module for Body {
+    type Function = Body;
+
+    fn functions_mut(&mut self) -> impl Iterator<Item = &mut Body> {
+        self.top_level_bodies_mut().filter(|body| !body.def(body.root()).has(Trait::SymbolTable))
+    }
+}

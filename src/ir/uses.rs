@@ -1,0 +1,88 @@
+//! Each value's list of uses.
+
+use std::iter::successors;
+
+use super::body::{Links, UseLink};
+use super::ids::{Id, Span, UseId};
+use super::{Body, OpId, ValueId};
+
+impl Body {
+    /// Whether any operation has the value as an operand.
+    #[inline]
+    pub fn is_used(&self, value: ValueId) -> bool {
+        self.values[value].first_use.is_some()
+    }
+
+    /// The operations that have the value as an operand, once for each such operand, in no set order.
+    #[inline]
+    pub fn users(&self, value: ValueId) -> impl Iterator<Item = OpId> + Clone {
+        successors(self.values[value].first_use, |&at| self.uses[at].links.next).map(|at| self.uses[at].user)
+    }
+
+    /// Changes one operand.
+    ///
+    /// # Panics
+    /// If the operation has no operand at `index`.
+    pub fn set_operand(&mut self, op: OpId, index: usize, value: ValueId) {
+        let at = self.ops[op].operands.range().nth(index).expect("the operation has no such operand");
+        self.redirect(UseId::from_index(at), value);
+    }
+
+    /// Makes every use of `old` a use of `new`.
+    pub fn replace_uses(&mut self, old: ValueId, new: ValueId) {
+        self.replace_uses_if(old, new, |_| true);
+    }
+
+    pub(crate) fn replace_uses_if(&mut self, old: ValueId, new: ValueId, mut by: impl FnMut(OpId) -> bool) {
+        let mut next = self.values[old].first_use.filter(|_| old != new);
+        while let Some(at) = next {
+            next = self.uses[at].links.next;
+            if by(self.uses[at].user) {
+                self.redirect(at, new);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn add_operands(&mut self, user: OpId, operands: impl Iterator<Item = ValueId>) -> Span {
+        let start = self.operands.len();
+        for value in operands {
+            self.operands.push(value);
+            let at = self.uses.push(UseLink { user, links: Links::NONE });
+            self.link(at);
+        }
+        Span::new(start, self.operands.len() - start)
+    }
+
+    pub(super) fn drop_operands(&mut self, op: OpId) {
+        std::mem::take(&mut self.ops[op].operands).range().for_each(|at| self.unlink(UseId::from_index(at)));
+    }
+
+    #[inline]
+    fn redirect(&mut self, at: UseId, value: ValueId) {
+        self.unlink(at);
+        self.operands[at.index()] = value;
+        self.link(at);
+    }
+
+    #[inline]
+    fn link(&mut self, at: UseId) {
+        let next = self.values[self.operands[at.index()]].first_use.replace(at);
+        self.uses[at].links = Links { previous: None, next };
+        if let Some(next) = next {
+            self.uses[next].links.previous = Some(at);
+        }
+    }
+
+    #[inline]
+    fn unlink(&mut self, at: UseId) {
+        let Links { previous, next } = self.uses[at].links;
+        match previous {
+            Some(previous) => self.uses[previous].links.next = next,
+            None => self.values[self.operands[at.index()]].first_use = next,
+        }
+        if let Some(next) = next {
+            self.uses[next].links.previous = previous;
+        }
+    }
+}

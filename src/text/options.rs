@@ -1,0 +1,67 @@
+//! Settings for reading and for printing.
+
+use std::num::NonZeroU32;
+
+use crate::ir::Dialects;
+
+/// How [`parse_module`](super::parse_module) reads.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ParseOptions {
+    pub(super) dialects: Dialects,
+    pub(super) file_name: String,
+    pub(super) first_line: NonZeroU32,
+    pub(super) allows_unregistered: bool,
+}
+
+impl ParseOptions {
+    /// Accepts these dialects and no other. They must include [`builtin`](crate::dialects::builtin).
+    pub fn new(dialects: Dialects) -> Self {
+        Self {
+            dialects,
+            file_name: "<input>".into(),
+            first_line: NonZeroU32::MIN,
+            allows_unregistered: false,
+        }
+    }
+
+    /// Sets the name that locations carry.
+    pub fn file_name(self, name: impl Into<String>) -> Self {
+        Self { file_name: name.into(), ..self }
+    }
+
+    /// Sets the number of the text's first line, for text that is part of a larger file.
+    pub fn first_line(self, line: NonZeroU32) -> Self {
+        Self { first_line: line, ..self }
+    }
+
+    /// Sets whether other dialects' types, attributes and generic operations are accepted, and kept as they are.
+    pub fn allow_unregistered(self, allow: bool) -> Self {
+        Self { allows_unregistered: allow, ..self }
+    }
+}
+
+/// How [`display`](super::display) prints. The default is custom syntax, without locations.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PrintOptions {
+    pub(super) is_generic: bool,
+    pub(super) has_locations: bool,
+}
+
+impl PrintOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets whether every operation is printed in generic form.
+    pub fn generic(self, generic: bool) -> Self {
+        Self { is_generic: generic, ..self }
+    }
+
+    /// Sets whether operations and block arguments are followed by their locations.
+    pub fn locations(self, locations: bool) -> Self {
+        Self { has_locations: locations, ..self }
+    }
+}

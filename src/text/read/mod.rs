@@ -1,0 +1,185 @@
+//! Reads a file of operations.
+
+mod ahead;
+mod encoding;
+mod lines;
+mod names;
+mod operation;
+mod region;
+
+use ahead::Ahead;
+use lines::Lines;
+use names::Scope;
+
+use super::ParseOptions;
+use super::values::{Definitions, Input, Parser, TokenKind};
+use crate::builtin::{FileLocation, StringAttr};
+use crate::diagnostics::Diagnostic;
+use crate::ir::{Body, InvalidIr, NewOp, OpDef, OpId, Origin, ParseError, Parsed};
+use crate::{Context, Handle};
+
+/// What every reader of one file shares.
+#[derive(Clone, Copy)]
+struct File<'a> {
+    input: Input<'a>,
+    options: &'a ParseOptions,
+    name: Handle<StringAttr>,
+}
+
+/// Reads operations into the innermost function or module.
+struct Reader<'r, 'a> {
+    file: File<'a>,
+    tokens: Parser<'r>,
+    state: &'r mut State<'a>,
+}
+
+/// What lasts from one run of operations to the next, while alias definitions are read between them.
+struct State<'a> {
+    unit: Unit<'a>,
+    lines: Lines,
+    depth: usize,
+    deepest: usize,
+    /// The dialect of operation names that have no dot.
+    default_dialect: &'static str,
+    ahead: Ahead,
+}
+
+/// A body that is being read.
+struct Unit<'a> {
+    body: Body,
+    scope: Scope<'a>,
+    later: LaterLocations,
+}
+
+/// The `loc(#alias)`s of one body, whose aliases may be defined at the end of the file.
+#[derive(Default)]
+struct LaterLocations {
+    own: Vec<(Origin, usize)>,
+    nested: Vec<(OpId, LaterLocations)>,
+}
+
+pub(super) fn file(
+    cx: &Context,
+    text: &[u8],
+    options: &ParseOptions,
+) -> Result<(Body, Definitions), InvalidIr> {
+    let text = encoding::without_mark(text);
+    let allows_dialect =
+        |name: &str| options.allows_unregistered || options.dialects.has_dialect(name.as_bytes());
+    let input = Input { cx, text, allows_dialect: &allows_dialect };
+    let file = File { input, options, name: StringAttr::new(cx, &options.file_name) };
+    // Of two `distinct[N]` that disagree, the error is at whichever is read second, so only one thread can place it.
+    let may_read_ahead = cx.pool().threads() > 1;
+    let outcome =
+        file.read(may_read_ahead).or_else(|error| if may_read_ahead { file.read(false) } else { Err(error) });
+    outcome.map_err(|error| InvalidIr::new(cx, vec![file.diagnose(error)]))
+}
+
+impl<'a> File<'a> {
+    fn read(self, may_read_ahead: bool) -> Parsed<(Body, Definitions)> {
+        encoding::refuse_other_formats(self.input.text)?;
+        let def = self.options.dialects.op("builtin.module");
+        let def =
+            def.ok_or_else(|| ParseError::new(0, "the dialects to parse with must include 'builtin'"))?;
+        let mut state = State::new(self, def, Lines::new(self.options.first_line));
+        let region = state.unit.body.new_region();
+        let block = state.unit.body.append_block(region);
+        state.unit.scope.enter_region();
+
+        let (mut definitions, mut offset) = (Definitions::new(), 0);
+        let mut has_looked_ahead = false;
+        loop {
+            let tokens = Parser::new(self.input, &definitions, offset);
+            if tokens.at(TokenKind::End) {
+                break;
+            }
+            if tokens.at_definition() {
+                offset = definitions.read(self.input, offset)?;
+                // What was read ahead hasn't seen this alias.
+                state.ahead.forget_bodies();
+                continue;
+            }
+            if !std::mem::replace(&mut has_looked_ahead, true) {
+                state.ahead = Ahead::survey(self, offset);
+                if may_read_ahead {
+                    state.ahead.read_bodies(self, &definitions);
+                }
+            }
+            let mut reader = Reader { file: self, tokens, state: &mut state };
+            while !reader.tokens.at(TokenKind::End) && !reader.tokens.at_definition() {
+                reader.operation(block)?;
+            }
+            offset = reader.tokens.offset();
+        }
+
+        state.unit.scope.leave_region()?;
+        let (mut body, later) = state.unit.finish(NewOp::new(def).region(region))?;
+        later.resolve(self, &definitions, &mut body)?;
+        match body.first_op(block).filter(|&first| body.def(first) == def && body.next_op(first).is_none()) {
+            Some(module) => body = body.take_body(module).expect("a module has a body"),
+            None => body.set_location(body.root(), FileLocation::new(self.input.cx, self.name, 0, 0)),
+        }
+        Ok((body, definitions))
+    }
+
+    #[cold]
+    fn diagnose(self, error: ParseError) -> Diagnostic {
+        let locate = |offset| {
+            let (line, column) = Lines::new(self.options.first_line).locate(self.input.text, offset);
+            FileLocation::new(self.input.cx, self.name, line.get(), column)
+        };
+        let diagnostic = Diagnostic::error(error.message()).at(locate(error.offset()));
+        error
+            .note()
+            .into_iter()
+            .fold(diagnostic, |diagnostic, (offset, note)| diagnostic.with_note(locate(offset), note))
+    }
+}
+
+impl<'a> State<'a> {
+    fn new(file: File<'a>, root: &'static OpDef, lines: Lines) -> Self {
+        Self {
+            unit: Unit::new(file, root),
+            lines,
+            depth: 0,
+            deepest: 0,
+            default_dialect: "builtin",
+            ahead: Ahead::default(),
+        }
+    }
+}
+
+impl<'a> Unit<'a> {
+    fn new(file: File<'a>, root: &'static OpDef) -> Self {
+        let mut body = Body::rootless(root);
+        body.file = Some(file.name);
+        Self { body, scope: Scope::new(file.input.text), later: LaterLocations::default() }
+    }
+
+    fn reserve(&mut self, ops: usize) {
+        self.body.reserve(ops);
+        self.scope.reserve(ops);
+    }
+
+    fn finish(mut self, root: &NewOp) -> Parsed<(Body, LaterLocations)> {
+        self.scope.finish()?;
+        self.body.set_root(root);
+        Ok((self.body, self.later))
+    }
+}
+
+impl LaterLocations {
+    fn is_empty(&self) -> bool {
+        self.own.is_empty() && self.nested.is_empty()
+    }
+
+    fn resolve(self, file: File<'_>, definitions: &Definitions, body: &mut Body) -> Parsed<()> {
+        for (origin, offset) in self.own {
+            let location = Parser::new(file.input, definitions, offset).parse_trailing_location()?;
+            body.fill_location(origin, location.expect("a location starts there"));
+        }
+        self.nested.into_iter().try_for_each(|(op, later)| {
+            later.resolve(file, definitions, body.nested_mut(op).expect("it stands in for a body"))
+        })
+    }
+}

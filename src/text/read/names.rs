@@ -1,0 +1,171 @@
+//! The `%value` and `^block` names of one function or module.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use super::Parsed;
+use crate::ir::{BlockId, Body, Operand, ParseError, ValueId, ValueName, types_list};
+use crate::text::values::Token;
+use crate::{Context, Type};
+
+/// A name for `count` values whose ids follow each other.
+#[derive(Clone, Copy)]
+struct Binding {
+    first: ValueId,
+    count: u32,
+    offset: usize,
+}
+
+struct Label {
+    block: BlockId,
+    is_defined: bool,
+    /// Where it was first mentioned.
+    offset: usize,
+}
+
+#[derive(Default)]
+struct RegionNames<'a> {
+    labels: HashMap<&'a [u8], Label>,
+    /// Where the region's values start in [`Scope::inner_values`].
+    first_value: usize,
+}
+
+pub(super) struct Scope<'a> {
+    text: &'a [u8],
+    values: HashMap<&'a [u8], Binding>,
+    /// The names to forget when their region ends.
+    inner_values: Vec<&'a [u8]>,
+    /// What stands in for each name and index that is used before its definition, and where it first was.
+    forward: HashMap<(&'a [u8], u32), (ValueId, usize)>,
+    regions: Vec<RegionNames<'a>>,
+}
+
+impl<'a> Scope<'a> {
+    pub(super) fn new(text: &'a [u8]) -> Self {
+        let (values, inner_values, forward, regions) = Default::default();
+        Self { text, values, inner_values, forward, regions }
+    }
+
+    pub(super) fn reserve(&mut self, values: usize) {
+        self.values.reserve(values);
+        self.inner_values.reserve(values);
+    }
+
+    pub(super) fn enter_region(&mut self) {
+        self.regions.push(RegionNames { labels: HashMap::default(), first_value: self.inner_values.len() });
+    }
+
+    pub(super) fn leave_region(&mut self) -> Parsed<()> {
+        let region = self.regions.pop().expect("a region was entered");
+        if self.regions.is_empty() {
+            self.values.clear();
+            self.inner_values.clear();
+        }
+        self.inner_values.drain(region.first_value..).for_each(|name| _ = self.values.remove(name));
+        let undefined =
+            region.labels.values().filter(|label| !label.is_defined).map(|label| label.offset).min();
+        undefined.map_or(Ok(()), |offset| Err(ParseError::new(offset, "reference to an undefined block")))
+    }
+
+    pub(super) fn finish(&self) -> Parsed<()> {
+        let Some((&(name, index), &(_, offset))) = self.forward.iter().min_by_key(|(_, (_, offset))| offset)
+        else {
+            return Ok(());
+        };
+        let index = if index > 0 { format!("#{index}") } else { String::new() };
+        Err(ParseError::new(
+            offset,
+            format!("use of undeclared SSA value name '{}{index}'", name.escape_ascii()),
+        ))
+    }
+
+    #[inline]
+    pub(super) fn resolve(
+        &mut self,
+        cx: &Context,
+        body: &mut Body,
+        operand: Operand,
+        ty: Type,
+    ) -> Parsed<ValueId> {
+        let (name, offset, index) =
+            (self.spelling(operand.name), operand.name.start, operand.index.unwrap_or(0));
+        let (value, first_seen) = match self.values.get(name) {
+            Some(binding) if index < binding.count => (binding.first.plus(index), binding.offset),
+            Some(_) => return Err(ParseError::new(offset, "reference to invalid result number")),
+            None => *self.forward.entry((name, index)).or_insert_with(|| (body.placeholder(ty), offset)),
+        };
+        if body.value_type(value) == ty {
+            return Ok(value);
+        }
+        let (now, before) = (types_list(cx, [ty]), types_list(cx, [body.value_type(value)]));
+        let name = name.escape_ascii();
+        let message =
+            format!("use of value '{name}' expects different type than prior uses: {now} vs {before}");
+        Err(ParseError::new(offset, message).with_note(first_seen, "prior use here"))
+    }
+
+    #[inline]
+    pub(super) fn define(
+        &mut self,
+        cx: &Context,
+        body: &mut Body,
+        name: ValueName,
+        first: ValueId,
+        count: u32,
+    ) -> Parsed<()> {
+        let (offset, name) = (name.start, self.spelling(name));
+        match self.values.entry(name) {
+            Entry::Vacant(entry) => entry.insert(Binding { first, count, offset }),
+            Entry::Occupied(earlier) => {
+                let error =
+                    ParseError::new(offset, format!("redefinition of SSA value '{}'", name.escape_ascii()));
+                return Err(error.with_note(earlier.get().offset, "previously defined here"));
+            }
+        };
+        self.inner_values.push(name);
+        if self.forward.is_empty() {
+            return Ok(());
+        }
+        for index in 0..count {
+            let Some((placeholder, used)) = self.forward.remove(&(name, index)) else { continue };
+            let [defined, expected] = [first.plus(index), placeholder].map(|value| body.value_type(value));
+            if defined != expected {
+                let (name, defined, expected) =
+                    (name.escape_ascii(), types_list(cx, [defined]), types_list(cx, [expected]));
+                let message = format!(
+                    "definition of SSA value '{name}#{index}' has type {defined}, but it was used as {expected}"
+                );
+                return Err(ParseError::new(offset, message).with_note(used, "previously used here"));
+            }
+            body.replace_placeholder(placeholder, first.plus(index));
+        }
+        Ok(())
+    }
+
+    pub(super) fn block(&mut self, body: &mut Body, token: Token) -> Parsed<BlockId> {
+        self.label(body, token).map(|label| label.block)
+    }
+
+    pub(super) fn define_block(&mut self, body: &mut Body, token: Token) -> Parsed<BlockId> {
+        let name = self.text[token.start..token.end].escape_ascii();
+        let label = self.label(body, token)?;
+        if std::mem::replace(&mut label.is_defined, true) {
+            return Err(ParseError::new(token.start, format!("redefinition of block '{name}'")));
+        }
+        Ok(label.block)
+    }
+
+    fn label(&mut self, body: &mut Body, token: Token) -> Parsed<&mut Label> {
+        let region = self.regions.last_mut();
+        let region = region
+            .ok_or_else(|| ParseError::new(token.start, "an isolated operation can't have successors"))?;
+        let new_label = || Label { block: body.new_block(), is_defined: false, offset: token.start };
+        Ok(region.labels.entry(&self.text[token.start..token.end]).or_insert_with(new_label))
+    }
+
+    #[inline]
+    fn spelling(&self, name: ValueName) -> &'a [u8] {
+        &self.text[name.start..name.end]
+    }
+}

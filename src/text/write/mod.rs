@@ -1,0 +1,142 @@
+//! Prints a file of operations.
+//!
+//! A body's text is written with a hole for each body nested in it. The holes are then filled in parallel.
+
+mod names;
+mod operation;
+
+use std::fmt::{self, Write};
+
+use foldhash::HashMap;
+use names::{Counters, Names};
+
+use super::PrintOptions;
+use super::values::{Definitions, ValuePrinter};
+use crate::exec::Worker;
+use crate::ir::Body;
+use crate::{AnyHandle, Context, Type};
+
+/// Where a body's text goes.
+#[derive(Clone, Copy)]
+struct Place {
+    indent: usize,
+    /// The dialect whose name is left out there.
+    default_dialect: &'static str,
+    counters: Counters,
+}
+
+/// Writes one body.
+struct Writer<'w, 'v, 'a> {
+    cx: &'w Context,
+    body: &'w Body,
+    options: &'w PrintOptions,
+    /// `None` in a dump, which has no aliases.
+    values: Option<&'v mut ValuePrinter<'a>>,
+    names: &'w Names<'w>,
+    text: String,
+    indent: usize,
+    default_dialect: &'static str,
+    /// Each nested body, and its offset in `text`.
+    holes: Vec<(usize, &'w Body, Place)>,
+    /// Where each type was first spelled in `text`.
+    types: HashMap<Type, std::ops::Range<usize>>,
+    result: fmt::Result,
+}
+
+/// A body's text, with that of the bodies nested in it.
+struct Printed {
+    text: String,
+    nested: Vec<(usize, Printed)>,
+}
+
+pub(super) fn file(
+    cx: &Context,
+    body: &Body,
+    definitions: Option<&Definitions>,
+    options: &PrintOptions,
+    out: &mut impl Write,
+) -> fmt::Result {
+    let mut values = definitions.map(|definitions| ValuePrinter::new(cx, definitions)).transpose()?;
+    let top = Place { indent: 0, default_dialect: "builtin", counters: Counters::default() };
+    let printed = cx
+        .pool()
+        .run(|worker| Job { cx, options, body, place: top, outer: None }.print(worker, values.as_mut()))?;
+    values.map_or(Ok(()), |values| values.write_aliases(out))?;
+    printed.write(out)?;
+    out.write_char('\n')?;
+    definitions.map_or(Ok(()), |definitions| definitions.write_resources(out))
+}
+
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    cx: &'a Context,
+    options: &'a PrintOptions,
+    body: &'a Body,
+    place: Place,
+    outer: Option<&'a Names<'a>>,
+}
+
+impl Job<'_> {
+    fn print(
+        self,
+        worker: &Worker,
+        mut values: Option<&mut ValuePrinter<'_>>,
+    ) -> Result<Printed, fmt::Error> {
+        let Self { cx, options, body, place, outer } = self;
+        let names = Names::new(cx, body, options, place.counters, outer);
+        let mut writer = Writer {
+            cx,
+            body,
+            options,
+            values: values.as_deref_mut(),
+            names: &names,
+            text: String::with_capacity(names.likely_bytes()),
+            indent: place.indent,
+            default_dialect: place.default_dialect,
+            holes: Vec::new(),
+            types: HashMap::default(),
+            result: Ok(()),
+        };
+        writer.operation(body.root());
+        let Writer { text, holes, result, .. } = writer;
+        result?;
+
+        let job = |&(_, body, place): &(usize, _, _)| Job { body, place, outer: Some(&names), ..self };
+        let parent = values.as_deref();
+        let attempts = worker.over(&holes).map(|worker, hole| {
+            let mut fork = parent.map(ValuePrinter::fork);
+            (job(hole).print(worker, fork.as_mut()), fork.map(ValuePrinter::finish))
+        });
+        let mut nested = Vec::with_capacity(holes.len());
+        for (hole, (printed, fork)) in holes.iter().zip(attempts) {
+            let is_usable = values.as_deref_mut().zip(fork).is_none_or(|(values, fork)| values.join(fork));
+            nested.push((
+                hole.0,
+                if is_usable { printed } else { job(hole).print(worker, values.as_deref_mut()) }?,
+            ));
+        }
+        Ok(Printed { text, nested })
+    }
+}
+
+impl Printed {
+    fn write(&self, out: &mut impl Write) -> fmt::Result {
+        let mut written = 0;
+        for (offset, nested) in &self.nested {
+            out.write_str(&self.text[written..*offset])?;
+            nested.write(out)?;
+            written = *offset;
+        }
+        out.write_str(&self.text[written..])
+    }
+}
+
+impl Writer<'_, '_, '_> {
+    fn interned(&mut self, handle: impl AnyHandle) {
+        let result = match &mut self.values {
+            Some(values) => values.to(&mut self.text).print(handle),
+            None => crate::Printer::new(self.cx, &mut self.text).print(handle),
+        };
+        self.result = self.result.and(result);
+    }
+}

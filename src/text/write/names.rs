@@ -1,0 +1,175 @@
+//! Chooses what the values and blocks of a body are called, as mlir-opt does.
+
+use std::ops::Range;
+
+use foldhash::HashMap;
+
+use crate::Context;
+use crate::ir::{BlockId, Body, OpId, RegionId, Table, ValueId, verify_op};
+use crate::text::PrintOptions;
+
+/// The next free numbers. Sibling regions start from the same ones.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Counters {
+    value: u32,
+    argument: u32,
+    /// For the suffix of a name that is taken.
+    conflict: u32,
+}
+
+pub(super) struct Names<'a> {
+    /// All the names, one after another.
+    text: String,
+    values: Table<ValueId, Range<u32>>,
+    blocks: Table<BlockId, u32>,
+    /// Every name that is not a number, and whether it is in scope.
+    words: HashMap<Box<str>, bool>,
+    /// Where the numbers of each nested body start.
+    nested: HashMap<OpId, Counters>,
+    outer: Option<&'a Names<'a>>,
+    ops: usize,
+}
+
+impl<'a> Names<'a> {
+    pub(super) fn new(
+        cx: &Context,
+        body: &Body,
+        options: &PrintOptions,
+        counters: Counters,
+        outer: Option<&'a Self>,
+    ) -> Self {
+        let (text, words, nested) = Default::default();
+        let mut names = Self {
+            text,
+            values: body.per_value(0..0),
+            blocks: body.per_block(0),
+            words,
+            nested,
+            outer,
+            ops: 0,
+        };
+        let hints = (!options.is_generic).then_some(cx);
+        body.regions(body.root()).iter().for_each(|&region| names.name_region(hints, body, region, counters));
+        names
+    }
+
+    #[inline]
+    pub(super) fn value(&self, value: ValueId) -> &str {
+        let Range { start, end } = self.values[value];
+        if start == end { "<<UNKNOWN SSA VALUE>>" } else { &self.text[start as usize..end as usize] }
+    }
+
+    pub(super) fn block(&self, block: BlockId) -> u32 {
+        self.blocks[block]
+    }
+
+    pub(super) fn counters_in(&self, stand_in: OpId) -> Counters {
+        self.nested[&stand_in]
+    }
+
+    /// Enough for most bodies' text.
+    pub(super) fn likely_bytes(&self) -> usize {
+        self.ops * 48
+    }
+
+    fn name_region(
+        &mut self,
+        hints: Option<&Context>,
+        body: &Body,
+        region: RegionId,
+        mut counters: Counters,
+    ) {
+        let (mut words, mut parents) = (Vec::new(), Vec::new());
+        for (number, block) in (0..).zip(body.blocks(region)) {
+            self.blocks[block] = number;
+            for &argument in body.arguments(block) {
+                let (prefix, counter) =
+                    if number == 0 { ("%arg", &mut counters.argument) } else { ("%", &mut counters.value) };
+                self.assign(argument, [prefix, itoa::Buffer::new().format(next(counter))]);
+            }
+            for op in body.ops(block) {
+                self.ops += 1;
+                if !hints.is_some_and(|cx| self.name_by_hints(cx, body, op, &mut counters, &mut words)) {
+                    self.number_results(body, op, &mut counters);
+                }
+                if !body.regions(op).is_empty() || body.nested(op).is_some() {
+                    parents.push(op);
+                }
+            }
+        }
+        for op in parents {
+            self.nested.extend(body.nested(op).map(|_| (op, counters)));
+            body.regions(op).iter().for_each(|&region| self.name_region(hints, body, region, counters));
+        }
+        if body.region_owner(region) != Some(body.root()) {
+            for Range { start, end } in words.into_iter().map(|value| self.values[value].clone()) {
+                *self.words.get_mut(&self.text[start as usize..end as usize]).expect("it was put there") =
+                    false;
+            }
+        }
+    }
+
+    #[inline]
+    fn number_results(&mut self, body: &Body, op: OpId, counters: &mut Counters) {
+        let (mut number, mut index) = (itoa::Buffer::new(), itoa::Buffer::new());
+        match body.results(op).len() {
+            0 => {}
+            1 => self.assign(body.result(op, 0), ["%", number.format(next(&mut counters.value))]),
+            _ => {
+                let number = number.format(next(&mut counters.value));
+                body.results(op)
+                    .enumerate()
+                    .for_each(|(at, result)| self.assign(result, ["%", number, "#", index.format(at)]));
+            }
+        }
+    }
+
+    /// Returns whether the operation's description gave its results names.
+    #[inline]
+    fn name_by_hints(
+        &mut self,
+        cx: &Context,
+        body: &Body,
+        op: OpId,
+        counters: &mut Counters,
+        words: &mut Vec<ValueId>,
+    ) -> bool {
+        let Some(hint) = body.def(op).result_names.filter(|_| verify_op(cx, body, op).is_ok()) else {
+            return false;
+        };
+        for (index, result) in body.results(op).enumerate() {
+            let mut word = String::with_capacity(32);
+            word.push('%');
+            hint(cx, body, op, index, &mut word);
+            let stem = word.len();
+            while self.is_taken(&word) {
+                word.truncate(stem);
+                word.extend(["_", itoa::Buffer::new().format(next(&mut counters.conflict))]);
+            }
+            self.assign(result, [&word]);
+            self.words.insert(word.into(), true);
+            words.push(result);
+        }
+        true
+    }
+
+    fn is_taken(&self, word: &str) -> bool {
+        // Which of an outer body's names are in scope here is no longer known, so all of them count.
+        let mut outer = std::iter::successors(self.outer, |names| names.outer);
+        self.words.get(word) == Some(&true) || outer.any(|names| names.words.contains_key(word))
+    }
+
+    #[inline]
+    fn assign<const N: usize>(&mut self, value: ValueId, parts: [&str; N]) {
+        let offset =
+            |text: &String| u32::try_from(text.len()).expect("a function's names take less than 4 GiB");
+        let start = offset(&self.text);
+        self.text.extend(parts);
+        self.values[value] = start..offset(&self.text);
+    }
+}
+
+#[inline]
+fn next(counter: &mut u32) -> u32 {
+    std::mem::replace(counter, *counter + 1)
+}

@@ -1,0 +1,95 @@
+//! Whether two operations compute the same, locations aside.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::HashMap;
+use foldhash::fast::FixedState;
+
+use crate::ir::{Body, OpId, Trait, ValueId};
+
+/// Equal for equivalent operations.
+#[inline]
+pub(super) fn hash(body: &Body, op: OpId) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    hash_label(body, op, &mut hasher);
+    match *body.operands(op) {
+        [left, right] if body.def(op).has(Trait::Commutative) => {
+            (left.min(right), left.max(right)).hash(&mut hasher)
+        }
+        ref operands => operands.iter().for_each(|operand| operand.hash(&mut hasher)),
+    }
+    // One level of the regions, or many `scf.if`s on one condition would all be compared with each other.
+    for block in body.regions(op).iter().flat_map(|&region| body.blocks(region)) {
+        for inner in body.ops(block) {
+            hash_label(body, inner, &mut hasher);
+            let from_outside =
+                body.operands(inner).iter().filter(|&&operand| body.defining_block(operand) != Some(block));
+            from_outside.for_each(|operand| operand.hash(&mut hasher));
+        }
+    }
+    hasher.finish()
+}
+
+#[inline]
+fn hash_label(body: &Body, op: OpId, hasher: &mut impl Hasher) {
+    body.def(op).hash(hasher);
+    body.slots(op).iter().flatten().for_each(|property| property.hash(hasher));
+    body.attributes(op).inspect(|attributes| attributes.hash(hasher));
+    body.result_types(op).for_each(|ty| ty.hash(hasher));
+}
+
+#[inline]
+fn have_one_label(body: &Body, first: OpId, second: OpId) -> bool {
+    body.def(first) == body.def(second)
+        && body.slots(first) == body.slots(second)
+        && body.attributes(first) == body.attributes(second)
+        && body.result_types(first).eq(body.result_types(second))
+        && body.regions(first).len() == body.regions(second).len()
+}
+
+#[inline]
+pub(super) fn are_equivalent(body: &Body, first: OpId, second: OpId) -> bool {
+    let (operands, others) = (body.operands(first), body.operands(second));
+    let are_swapped = || {
+        body.def(first).has(Trait::Commutative)
+            && operands.len() == 2
+            && operands.iter().eq(others.iter().rev())
+    };
+    have_one_label(body, first, second)
+        && (operands == others || are_swapped())
+        && (body.regions(first).is_empty()
+            || Pairing { body, partners: HashMap::default() }.regions(first, second))
+}
+
+/// Walks the insides of two operations side by side.
+struct Pairing<'a> {
+    body: &'a Body,
+    /// For each value in the first, the one at the same place in the second.
+    partners: HashMap<ValueId, ValueId>,
+}
+
+impl Pairing<'_> {
+    fn regions(&mut self, first: OpId, second: OpId) -> bool {
+        let body = self.body;
+        body.regions(first).iter().zip(body.regions(second)).all(|(&region, &other)| {
+            let (Some(block), Some(other_block)) = (body.only_block(region), body.only_block(other)) else {
+                return body.entry_block(region).is_none() && body.entry_block(other).is_none();
+            };
+            let (arguments, others) = (body.arguments(block), body.arguments(other_block));
+            self.partners.extend(arguments.iter().copied().zip(others.iter().copied()));
+            body.types(arguments).eq(body.types(others))
+                && body.ops(block).count() == body.ops(other_block).count()
+                && body.ops(block).zip(body.ops(other_block)).all(|(op, other)| self.ops(op, other))
+        })
+    }
+
+    fn ops(&mut self, first: OpId, second: OpId) -> bool {
+        let body = self.body;
+        self.partners.extend(body.results(first).zip(body.results(second)));
+        let operands =
+            body.operands(first).iter().map(|operand| self.partners.get(operand).unwrap_or(operand));
+        have_one_label(body, first, second)
+            && operands.eq(body.operands(second))
+            && self.regions(first, second)
+    }
+}

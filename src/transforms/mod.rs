@@ -1,0 +1,55 @@
+//! The passes `canonicalize`, `cse` and `symbol-dce`.
+//!
+//! Each runs on a module or a function, and on all that is nested in it. They expect IR that verifies.
+
+mod canonicalize;
+mod cse;
+mod dead_code;
+mod equivalence;
+mod symbol_dce;
+
+pub use canonicalize::Canonicalize;
+pub use cse::Cse;
+pub use symbol_dce::SymbolDce;
+
+use crate::Context;
+use crate::exec::{Schedule, Worker};
+use crate::ir::{Body, Dialects, Trait};
+use crate::pass::PassRegistry;
+
+/// The three passes by their names in mlir-opt, with an anchor for each isolated operation of `dialects`, and `any`.
+pub fn registry<'p>(dialects: &Dialects) -> PassRegistry<'p, Body> {
+    let passes = PassRegistry::new()
+        .pass("canonicalize", Canonicalize::from_options)
+        .pass("cse", |_| Ok(Cse::new()))
+        .pass("symbol-dce", |_| Ok(SymbolDce::new()))
+        .recursive_anchor("any", |body: &mut Body| body.top_level_bodies_mut().collect());
+    dialects.ops().filter(|def| def.has(Trait::Isolated)).fold(passes, |registry, def| {
+        registry.recursive_anchor(def.name(), move |body: &mut Body| {
+            body.top_level_bodies_mut().filter(|nested| nested.def(nested.root()) == def).collect()
+        })
+    })
+}
+
+/// Runs `transform` on every body inside this one, in parallel and largest first, and sums what it counts.
+fn on_nested_bodies<const N: usize>(
+    cx: &Context,
+    worker: &Worker,
+    body: &mut Body,
+    transform: &(impl Fn(&Context, &mut Body) -> [u64; N] + Sync),
+) -> [u64; N] {
+    let mut nested: Vec<_> = body.nested_bodies_mut().collect();
+    if nested.is_empty() {
+        return [0; N];
+    }
+    nested.sort_by_cached_key(|body| std::cmp::Reverse(body.ops_made()));
+    let counts = worker
+        .over(&mut nested)
+        .schedule(Schedule::Dynamic { chunk: 1 })
+        .map(|worker, body| sum(transform(cx, body), on_nested_bodies(cx, worker, body, transform)));
+    counts.into_iter().fold([0; N], sum)
+}
+
+fn sum<const N: usize>(first: [u64; N], second: [u64; N]) -> [u64; N] {
+    std::array::from_fn(|index| first[index] + second[index])
+}
