@@ -9,8 +9,8 @@ use super::job::{Interest, Job, Latch, Lineage};
 use super::panics::abort_on_unwind;
 use crate::exec::{WaitPolicy, Worker};
 
-/// How long a worker spins and yields before it forces splits and sleeps: a few times the cost of a wake-up.
-const PATIENCE: Duration = Duration::from_micros(100);
+/// How long a worker spins and yields before it forces splits and sleeps: about the cost of a wake-up.
+const PATIENCE: Duration = Duration::from_micros(50);
 
 enum Found {
     Job(Job),
