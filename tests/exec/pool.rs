@@ -51,7 +51,7 @@ fn a_task_may_drop_a_handle_to_its_own_pool() {
         let (copy, original) = (pool.clone(), Mutex::new(Some(pool)));
         copy.broadcast(|worker, _| {
             if worker.index() == worker.threads() - 1 {
-                drop(original.lock().unwrap().take());
+                *original.lock().unwrap() = None;
             }
         });
         assert_eq!(copy.run(|worker| fib(worker, 10)), 55);
