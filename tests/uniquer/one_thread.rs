@@ -1,11 +1,9 @@
 //! Without the `parallel` feature, other threads may read and may change nothing.
 
-use std::sync::mpsc;
-
-use ipse::{Context, Strong};
+use ipse::{Context, Handle, SetOnce, Strong};
 
 use crate::kinds::{Dim, Drops, Int, Text, named};
-use crate::support::{assert_panics, excuse_leak, on_another_thread};
+use crate::support::{alongside, assert_panics, excuse_leak, on_another_thread};
 
 const NOT_THE_OWNER: &str = "without its `parallel` feature";
 
@@ -46,16 +44,16 @@ fn a_later_thread_does_not_inherit_a_dead_one_s_context() {
 fn another_thread_reads_while_the_owner_inserts() {
     let cx = Context::new();
     let first = cx.intern_by::<Text>("first");
-    let (send, receive) = mpsc::channel();
-    std::thread::scope(|scope| {
-        let cx = &cx;
-        scope.spawn(move || {
-            for (key, handle) in receive {
-                assert_eq!((cx.get(handle), cx.get(first).0.as_str()), (&Int(key), "first"));
+    let cells: Vec<SetOnce<Handle<Int>>> = (0..10_000).map(|_| SetOnce::new()).collect();
+    let read = || {
+        for (key, cell) in (0..).zip(&cells) {
+            while cell.get().is_none() {
+                std::thread::yield_now();
             }
-        });
-        (0..10_000).for_each(move |key| send.send((key, cx.intern(Int(key)))).unwrap());
-    });
+            assert_eq!((cx.get(*cell.get().unwrap()), cx.get(first).0.as_str()), (&Int(key), "first"));
+        }
+    };
+    alongside(read, || (0..).zip(&cells).for_each(|(key, cell)| _ = cell.set(cx.intern(Int(key)))));
 }
 
 #[test]

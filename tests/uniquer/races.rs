@@ -2,13 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Barrier, Mutex, RwLock};
-use std::thread;
 
 use ipse::{Context, Kind, Strong};
 
 use crate::interning::intern_many_kinds;
 use crate::kinds::{Dim, Drops, Int, Text, Tuple, named, unhooked};
-use crate::support::{on_another_thread, race};
+use crate::support::{alongside, on_another_thread, race};
 
 fn assert_racers_agree<K: Kind>(make: impl Fn(u64) -> K + Sync) {
     const KEYS: u64 = 3000;
@@ -103,21 +102,18 @@ fn upgrades_and_last_drops_race_collections_and_a_key_never_has_two_values() {
         let strongs: Vec<_> = (0..KEYS).map(&mut parent).collect();
         let weaks: Vec<_> = strongs.iter().map(Strong::downgrade).collect();
         let (collected, start) = (AtomicBool::new(false), Barrier::new(3));
-        let held = thread::scope(|scope| {
-            scope.spawn(|| (start.wait(), drop(strongs)));
-            let upgrader = scope.spawn(|| {
-                start.wait();
-                let mut held = None;
-                for weak in weaks.iter().cycle().take_while(|_| !collected.load(Relaxed)) {
-                    held = weak.upgrade().or(held);
-                }
-                held
-            });
+        let release = || (start.wait(), drop(strongs));
+        let upgrade = || {
+            start.wait();
+            let until_collected = weaks.iter().cycle().take_while(|_| !collected.load(Relaxed));
+            until_collected.filter_map(|weak| weak.upgrade()).last()
+        };
+        let collect = || {
             start.wait();
             (0..3).for_each(|_| _ = cx.collect(&()));
             collected.store(true, Relaxed);
-            upgrader.join().unwrap()
-        });
+        };
+        let (held, _) = alongside(upgrade, || alongside(release, collect));
         assert!(held.iter().all(|strong| cx.contains(Strong::handle(strong)) && cx.contains(strong.0[0])));
         for (key, weak) in (0..).zip(&weaks) {
             let again = cx.intern(Tuple(vec![cx.intern(unhooked(key)).erase()]));
@@ -158,10 +154,10 @@ fn weaks_free_their_slots_while_another_thread_fills_them() {
         let weaks: Vec<_> =
             handles.iter().step_by(2).map(|&old| Strong::downgrade(&cx.retain(old))).collect();
         cx.collect(&handles.iter().skip(1).step_by(20).collect::<Vec<_>>());
-        thread::scope(|scope| {
-            scope.spawn(|| weaks.into_iter().for_each(|weak| assert_eq!(weak.upgrade(), None)));
-            assert!((200..400).all(|key| *cx.get(cx.intern(text(key))) == text(key)));
-        });
+        alongside(
+            || weaks.into_iter().for_each(|weak| assert_eq!(weak.upgrade(), None)),
+            || assert!((200..400).all(|key| *cx.get(cx.intern(text(key))) == text(key))),
+        );
     }
 }
 

@@ -1,10 +1,11 @@
 //! Ways to run a test's code.
+//!
+//! Threads are joined one by one and use no channels, since ThreadSanitizer can't see the standard library's fences.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Mutex;
-use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// The message of the panic that `body` must raise.
 #[track_caller]
@@ -35,7 +36,16 @@ pub fn excuse_leak<K>(value: &K) {
 
 /// Runs `body` on a thread of its own, and waits for that thread's destructors too.
 pub fn on_another_thread<R: Send>(body: impl FnOnce() -> R + Send) -> R {
-    thread::scope(|scope| scope.spawn(body).join()).unwrap_or_else(|payload| resume_unwind(payload))
+    alongside(body, || ()).0
+}
+
+/// Runs `there` on a thread of its own, while this one runs `here`.
+pub fn alongside<A: Send, B>(there: impl FnOnce() -> A + Send, here: impl FnOnce() -> B) -> (A, B) {
+    thread::scope(|scope| {
+        let there = scope.spawn(there);
+        let here = here();
+        (there.join().unwrap_or_else(|payload| resume_unwind(payload)), here)
+    })
 }
 
 pub fn on_a_2_mib_stack(body: fn()) {
@@ -44,12 +54,11 @@ pub fn on_a_2_mib_stack(body: fn()) {
 
 /// Turns a deadlock into a failure.
 pub fn without_deadlock(body: fn()) {
-    let (running, ended) = mpsc::channel::<()>();
-    let thread = thread::spawn(move || {
-        let _running = running;
-        body();
-    });
-    assert_eq!(ended.recv_timeout(Duration::from_secs(120)), Err(RecvTimeoutError::Disconnected), "deadlock");
+    let (thread, start) = (thread::spawn(body), Instant::now());
+    while !thread.is_finished() {
+        assert!(start.elapsed() < Duration::from_secs(120), "deadlock");
+        thread::sleep(Duration::from_millis(1));
+    }
     thread.join().unwrap();
 }
 

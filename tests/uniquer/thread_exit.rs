@@ -1,11 +1,10 @@
 //! Threads that end, and the destructors that they run on the way.
 
 use std::cell::RefCell;
-use std::sync::mpsc;
 
 use ipse::{Context, Strong};
 
-use crate::kinds::{Call, Dim, Drops, Hook, Int, Link};
+use crate::kinds::{Call, Dim, Drops, Hook, Int, Link, unhooked};
 use crate::support::on_another_thread;
 
 thread_local! {
@@ -13,29 +12,27 @@ thread_local! {
 }
 
 /// Uses everything that has per-thread state.
-fn exercise(drops: &Drops) -> bool {
+fn exercise(drops: &Drops) {
     let mut cx = Context::new();
     let strong = cx.retain(cx.intern(drops.value(0)));
     let chain = cx.retain(cx.intern(Link(Some(cx.retain(cx.intern(Link(None)))))));
-    let unique = cx.intern(Int(1)) == cx.intern(Int(1)) && cx.intern(Dim(1)) == cx.intern(Dim(1));
-    let freed = cx.collect(&()).freed;
+    assert_eq!((cx.intern(Int(1)), cx.intern(Dim(1))), (cx.intern(Int(1)), cx.intern(Dim(1))));
+    assert_eq!(cx.collect(&()).freed, 2);
     drop((cx, chain, strong));
-    unique && freed == 2
 }
 
 #[test]
 fn a_thread_local_destructor_may_intern_whenever_it_was_registered() {
     // Destructors run in an order that depends on which thread-local was used first.
-    for (uses_before, uses_after) in [(false, false), (true, false), (false, true)] {
+    for (uses_before, uses_after) in [(0, 0), (1, 0), (0, 1)] {
         let drops = Drops::default();
-        let (report, outcome) = mpsc::channel();
         let at_exit = drops.clone();
         on_another_thread(|| {
-            assert!(!uses_before || exercise(&Drops::default()));
-            AT_EXIT.set(Some(Hook::on(Call::Drop, move || report.send(exercise(&at_exit)).unwrap())));
-            assert!(!uses_after || exercise(&Drops::default()));
+            (0..uses_before).for_each(|_| exercise(&Drops::default()));
+            AT_EXIT.set(Some(Hook::on(Call::Drop, move || exercise(&at_exit))));
+            (0..uses_after).for_each(|_| exercise(&Drops::default()));
         });
-        assert_eq!((outcome.recv(), drops.count()), (Ok(true), 1));
+        assert_eq!(drops.count(), 1);
     }
 }
 
@@ -46,7 +43,7 @@ fn a_thread_local_may_hold_a_context_and_its_last_strong() {
         AT_EXIT.set(None);
         let cx = Context::new();
         let strong = cx.retain(cx.intern(drops.value(0)));
-        let find = move || assert_eq!(cx.find(&crate::kinds::unhooked(0)), Some(Strong::handle(&strong)));
+        let find = move || assert_eq!(cx.find(&unhooked(0)), Some(Strong::handle(&strong)));
         AT_EXIT.set(Some(Hook::on(Call::Drop, find)));
     });
     assert_eq!(drops.count(), 1);

@@ -92,14 +92,20 @@ fn a_reader_finds_its_value_while_the_directory_grows() {
 
 #[test]
 fn a_foreign_handle_reads_nothing_while_its_place_is_being_made() {
-    check(4, || {
-        let home = new_uniquer();
-        let foreign = [0, 1, 2].map(|key| Sharded::new(key).intern(&home))[2];
-        let uniquer = Arc::new(new_uniquer());
-        let grow = |uniquer: &Model| (0..3).for_each(|key| _ = Sharded::new(key).intern(uniquer));
-        let (_, found) = race(&uniquer, grow, |uniquer| uniquer.get::<Sharded>(foreign.id()).is_some());
-        assert!(!found);
-    });
+    // Key 2 grows the directory and adds a page. Key 6 only adds a page.
+    for key in [2, 6] {
+        check(4, move || {
+            let (home, uniquer) = (new_uniquer(), Arc::new(new_uniquer()));
+            for earlier in 0..key {
+                Sharded::new(earlier).intern(&home);
+                Sharded::new(earlier).intern(&uniquer);
+            }
+            let foreign = Sharded::new(key).intern(&home);
+            let insert = move |uniquer: &Model| Sharded::new(key).intern(uniquer);
+            let (_, found) = race(&uniquer, insert, |uniquer| uniquer.get::<Sharded>(foreign.id()).is_some());
+            assert!(!found);
+        });
+    }
 }
 
 #[test]

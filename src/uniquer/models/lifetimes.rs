@@ -98,6 +98,20 @@ fn an_upgrade_against_a_collection_keeps_the_value_and_its_child_or_gets_none() 
 }
 
 #[test]
+fn a_value_that_is_linked_and_released_during_a_collection_is_kept() {
+    check(4, || {
+        let mut uniquer = new_uniquer();
+        let [child, parent] = [0, 1].map(|key| Sharded::new(key).retain(&uniquer));
+        let linker = thread::spawn(move || {
+            parent.body.set(Strong::handle(&child)).unwrap();
+            parent
+        });
+        assert_eq!(uniquer.collect(&()).freed, 0);
+        linker.join().unwrap();
+    });
+}
+
+#[test]
 fn a_value_that_is_upgraded_linked_and_released_during_a_collection_is_kept() {
     check(4, || {
         let mut uniquer = new_uniquer();
