@@ -89,6 +89,7 @@ pub(super) fn remember(stamp: Stamp, kind: TypeId, hash: KeyHash, slot: SlotPtr)
 }
 
 #[inline]
+#[allow(clippy::modulo_one, reason = "models have one set")]
 fn place(stamp: Stamp, hash: KeyHash) -> (usize, u64) {
     (hash.bits() as usize % SETS, stamp.with_hash(hash.bits()))
 }

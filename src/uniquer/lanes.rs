@@ -16,6 +16,7 @@ per_thread! {
 }
 
 #[inline]
+#[allow(clippy::modulo_one, reason = "some builds have one lane")]
 fn lane_of_this_thread() -> usize {
     static THREADS: UniqueNumbers = UniqueNumbers::new();
     if LANES == 1 {

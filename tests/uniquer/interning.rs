@@ -96,8 +96,8 @@ macro_rules! tagged_kinds {
 
 /// Interns the same parameters as each of 200 kinds. The crate's unit tests take level 1 alone to 5,000.
 pub fn intern_many_kinds(cx: &Context) -> Vec<Type> {
-    let kinds: [[fn(&Context) -> Type; 10]; 20] =
-        tagged_kinds!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
+    type Intern = fn(&Context) -> Type;
+    let kinds: [[Intern; 10]; 20] = tagged_kinds!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
     kinds.as_flattened().iter().map(|intern| intern(cx)).collect()
 }
 

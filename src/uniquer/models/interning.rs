@@ -156,6 +156,7 @@ impl PartialEq for Body {
 }
 
 #[test]
+#[allow(clippy::arc_with_non_send_sync, reason = "loom runs its threads on one real thread")]
 fn one_body_is_set_and_seen_whole() {
     for other in [1, 2] {
         check(4, move || {
