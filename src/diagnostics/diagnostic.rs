@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Context, Location};
+use crate::{Context, InvalidValue, Location};
 
 crate::traced! {
     /// How much a [`Diagnostic`] matters.
@@ -39,6 +39,13 @@ impl fmt::Display for Severity {
             Self::Remark => "remark",
             Self::Note => "note",
         })
+    }
+}
+
+/// An error with no location yet, so that `?` works on [`Context::try_intern`] in a pass.
+impl From<InvalidValue> for Diagnostic {
+    fn from(error: InvalidValue) -> Self {
+        Self::error(error.to_string())
     }
 }
 
@@ -99,6 +106,8 @@ impl Diagnostic {
     }
 
     /// Shows it as `location: severity: message`, with each note on a further line.
+    ///
+    /// The location is written as its kind [prints](crate::Kind::print) it, so a kind of your own decides the form.
     ///
     /// # Panics
     /// When it is formatted, if a location is from another context or was collected.

@@ -7,7 +7,8 @@ use super::PassContext;
 
 /// Something computed from a unit of type `U`, and cached by [`PassContext::analysis`].
 ///
-/// It lasts until a pass on that unit ends without preserving it, or the unit's pipeline ends.
+/// It lasts until a pass on that unit ends without preserving it, a step runs on the unit's children, or the
+/// unit's pipeline ends.
 pub trait Analysis<U: ?Sized>: Sized + 'static {
     /// Computes it. Other analyses of the same unit can be had from `pass`.
     fn compute(unit: &U, pass: &mut PassContext<'_>) -> Self;
@@ -24,6 +25,19 @@ impl Preserved {
     pub(super) const NONE: Self = Self::Only(Vec::new());
 }
 
+/// Tells a pass's own unit from its parts and its children, while the unit is borrowed and so can't move.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Identity {
+    address: usize,
+    size: usize,
+}
+
+impl Identity {
+    pub(super) fn of<U: ?Sized>(unit: &U) -> Self {
+        Self { address: std::ptr::from_ref(unit).addr(), size: size_of_val(unit) }
+    }
+}
+
 /// The cached analyses of one unit. A unit's whole pipeline is one task, so they never cross threads.
 #[derive(Default)]
 pub(super) struct Analyses(Vec<Rc<dyn Any>>);
@@ -35,6 +49,10 @@ impl Analyses {
 
     pub(super) fn insert<A: 'static>(&mut self, analysis: Rc<A>) {
         self.0.push(analysis);
+    }
+
+    pub(super) fn remove<A: 'static>(&mut self) {
+        self.0.retain(|analysis| !analysis.is::<A>());
     }
 
     pub(super) fn keep(&mut self, preserved: &Preserved) {

@@ -5,7 +5,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use super::Analysis;
-use super::analysis::{Analyses, Preserved};
+use super::analysis::{Analyses, Identity, Preserved};
 use crate::Context;
 use crate::diagnostics::Diagnostic;
 use crate::exec::Worker;
@@ -15,6 +15,7 @@ pub struct PassContext<'a> {
     cx: &'a Context,
     worker: &'a Worker,
     pub(super) diagnostics: Vec<Diagnostic>,
+    pub(super) unit: Identity,
     pub(super) analyses: Analyses,
     pub(super) preserved: Preserved,
     pub(super) counters: Vec<(&'static str, u64)>,
@@ -22,8 +23,8 @@ pub struct PassContext<'a> {
 
 impl<'a> PassContext<'a> {
     pub(super) fn new(cx: &'a Context, worker: &'a Worker) -> Self {
-        let (diagnostics, counters) = Default::default();
-        Self { cx, worker, diagnostics, analyses: Analyses::default(), preserved: Preserved::NONE, counters }
+        let (diagnostics, unit, analyses, counters) = Default::default();
+        Self { cx, worker, diagnostics, unit, analyses, preserved: Preserved::NONE, counters }
     }
 
     /// The context that the IR's values are in.
@@ -43,15 +44,26 @@ impl<'a> PassContext<'a> {
         self.diagnostics.push(diagnostic);
     }
 
-    /// The analysis `A` of `unit`, which must be this pass's own unit. It is computed unless it is cached.
+    /// The analysis `A` of `unit`, as in `pass.analysis::<Liveness, _>(function)`.
     ///
-    /// The cache doesn't notice changes that this pass makes to the unit.
+    /// Those of this pass's own unit are cached, and the cache doesn't notice changes: see
+    /// [`invalidate`](Self::invalidate). Anything else, such as a function of this pass's module, is analysed anew
+    /// on each call.
     pub fn analysis<A: Analysis<U>, U: ?Sized>(&mut self, unit: &U) -> Rc<A> {
+        if Identity::of(unit) != self.unit {
+            return Rc::new(A::compute(unit, self));
+        }
         self.analyses.get().unwrap_or_else(|| {
             let analysis = Rc::new(A::compute(unit, self));
             self.analyses.insert(Rc::clone(&analysis));
             analysis
         })
+    }
+
+    /// Drops the cached analysis `A`, for a pass that has changed its unit and will ask again. Analyses that were
+    /// computed from `A` stay.
+    pub fn invalidate<A: 'static>(&mut self) {
+        self.analyses.remove::<A>();
     }
 
     /// Keeps the analysis `A` for the next pass. Any that isn't preserved is dropped when this pass ends.

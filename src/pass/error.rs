@@ -30,6 +30,11 @@ impl PassError {
         &self.unit
     }
 
+    /// The message of the first error, or of the panic.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     /// Whether the pass panicked, which may have left its unit half changed.
     pub fn is_panic(&self) -> bool {
         self.cause == Cause::Panic

@@ -21,7 +21,8 @@ pub trait Instrumentation: Sync {
     }
 }
 
-/// Sorts events as one thread would meet them if it took the functions in source order.
+/// Sorts events as one thread would meet them if it took the functions in source order. The events before and
+/// after one pass on one unit have the same order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Order(SmallVec<[u32; 6]>);
 

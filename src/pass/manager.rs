@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use super::analysis::{Analyses, Preserved};
+use super::analysis::{Analyses, Identity, Preserved};
 use super::error::Cause;
 use super::pipeline::Verdict;
 use super::{Instrumentation, Order, Pass, PassContext, PassError, PassEvent, Pipeline, Unit};
@@ -17,6 +17,7 @@ use crate::{Context, Trace};
 pub struct PassManager<'p, M> {
     pipeline: Pipeline<'p, M>,
     settings: Settings<'p>,
+    roots: Vec<&'p (dyn Trace + Sync)>,
 }
 
 pub(super) struct Settings<'p> {
@@ -27,10 +28,12 @@ pub(super) struct Settings<'p> {
 impl<'p, M: Unit + 'p> PassManager<'p, M> {
     /// A manager that [verifies](Unit::verify) a unit after each pass, and has no instrumentation.
     pub fn new(pipeline: Pipeline<'p, M>) -> Self {
-        Self { pipeline, settings: Settings { instruments: Vec::new(), verify_each: true } }
+        let settings = Settings { instruments: Vec::new(), verify_each: true };
+        Self { pipeline, settings, roots: Vec::new() }
     }
 
-    /// Sets whether a unit is verified after each pass.
+    /// Sets whether a unit is verified after each pass on it. Neither the input is verified, nor a module after a
+    /// step on its functions: add a pass for that.
     pub fn verify_each(mut self, verify: bool) -> Self {
         self.settings.verify_each = verify;
         self
@@ -42,30 +45,44 @@ impl<'p, M: Unit + 'p> PassManager<'p, M> {
         self
     }
 
+    /// Adds roots for [`run_and_collect`](Self::run_and_collect): other modules, or tables that passes borrow.
+    pub fn roots(mut self, roots: &'p (impl Trace + Sync)) -> Self {
+        self.roots.push(roots);
+        self
+    }
+
     /// Runs the pipeline. After each of its top-level steps, that step's diagnostics go to `cx` in source order.
     ///
     /// # Errors
     /// If a pass failed, panicked or left invalid IR. The step that it was in is finished on every other
     /// function, and no later step runs.
+    ///
+    /// # Panics
+    /// Only a panic in a pass, an analysis or a verifier is caught. One in an instrumentation, a diagnostic handler
+    /// or another method of [`Unit`] or [`Module`](super::Module) reaches the caller, and the step's diagnostics
+    /// that were not yet emitted are lost.
     pub fn run(&self, cx: &Context, module: &mut M) -> Result<(), PassError> {
         let mut analyses = Analyses::default();
         (0..self.pipeline.stages.len())
             .try_for_each(|position| self.run_stage(cx, module, position, &mut analyses))
     }
 
-    /// As [`run`](Self::run), and [collects](Context::collect) after each top-level step with `module` as the
-    /// root. Whatever else must survive, in a pass's own fields for one, has to be held by a
-    /// [`Strong`](crate::Strong). No analysis of the module is kept across a collection.
+    /// As [`run`](Self::run), and [collects](Context::collect) after each top-level step that succeeds.
+    /// Whatever must survive besides `module`, in a pass's own fields for one, has to be among the
+    /// [`roots`](Self::roots) or held by a [`Strong`](crate::Strong). No analysis is kept across a collection.
     ///
     /// # Errors
     /// Where `run` fails.
+    ///
+    /// # Panics
+    /// Where `run` or `collect` does.
     pub fn run_and_collect(&self, cx: &mut Context, module: &mut M) -> Result<(), PassError>
     where
         M: Trace,
     {
         (0..self.pipeline.stages.len()).try_for_each(|position| {
             self.run_stage(cx, module, position, &mut Analyses::default())?;
-            cx.collect(module);
+            cx.collect(&(&*module, &self.roots));
             Ok(())
         })
     }
@@ -98,6 +115,7 @@ impl Settings<'_> {
         state: &mut PassContext<'_>,
         order: &Order,
     ) -> Verdict {
+        state.unit = Identity::of(unit);
         state.preserved = Preserved::NONE;
         state.counters.clear();
         if self.instruments.is_empty() {

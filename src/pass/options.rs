@@ -25,9 +25,9 @@ impl<'t> PassOptions<'t> {
     pub fn get<T: FromStr<Err: Display>>(&mut self, name: &'static str) -> Result<Option<T>, PipelineError> {
         self.known.push(name);
         let Some((_, value)) = self.given.iter().rfind(|(given, _)| *given == name) else { return Ok(None) };
-        let text = value.unwrap_or("true");
-        text.parse().map(Some).map_err(|error| {
-            PipelineError::new(format!("option '{name}' of pass '{}' can't be '{text}': {error}", self.pass))
+        value.unwrap_or("true").parse().map(Some).map_err(|error| {
+            let problem = value.map_or("needs a value".into(), |text| format!("can't be '{text}': {error}"));
+            PipelineError::new(format!("option '{name}' of pass '{}' {problem}", self.pass))
         })
     }
 

@@ -20,9 +20,31 @@ pub trait Pass<U>: Send + Sync {
     fn run(&self, unit: &mut U, pass: &mut PassContext<'_>) -> Result<(), Diagnostic>;
 }
 
-struct FnPass<F> {
-    name: String,
-    run: F,
+/// Lends a pass to a pipeline, so that what it gathers can be read afterwards.
+impl<U, P: Pass<U> + ?Sized> Pass<U> for &P {
+    fn name(&self) -> &str {
+        P::name(self)
+    }
+
+    fn run(&self, unit: &mut U, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
+        P::run(self, unit, pass)
+    }
+}
+
+impl<U, P: Pass<U> + ?Sized> Pass<U> for Box<P> {
+    fn name(&self) -> &str {
+        P::name(self)
+    }
+
+    fn run(&self, unit: &mut U, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
+        P::run(self, unit, pass)
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct FnPass<F> {
+    pub(super) name: String,
+    pub(super) run: F,
 }
 
 impl<U, F> Pass<U> for FnPass<F>
@@ -69,7 +91,9 @@ impl<'p, U: Unit + 'p> Pipeline<'p, U> {
         self
     }
 
-    /// Adds a closure as a pass.
+    /// Adds a closure as a pass. It may borrow: that is how function passes share a table of signatures, say.
+    ///
+    /// Name the unit's type in a pipeline's first closure, as in `|function: &mut Function, pass|`.
     pub fn pass_fn(
         self,
         name: impl Into<String>,

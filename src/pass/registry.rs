@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use super::pipeline::FnPass;
 use super::syntax::{self, Element};
-use super::{Pass, PassOptions, Pipeline, PipelineError, Unit};
+use super::{Module, Pass, PassContext, PassOptions, Pipeline, PipelineError, Unit};
+use crate::diagnostics::Diagnostic;
 
 type Built<'p, U> = Result<Pipeline<'p, U>, PipelineError>;
 type AddPass<'p, U> = dyn Fn(Pipeline<'p, U>, &mut PassOptions<'_>) -> Built<'p, U> + Send + Sync + 'p;
@@ -14,7 +16,7 @@ type AddNested<'p, U> =
 /// The names that pipeline text may use for units of type `U`.
 ///
 /// The text is MLIR's: a comma-separated list of passes, as `name` or `name{option=value other}`, and of nested
-/// pipelines, as `anchor(...)`.
+/// pipelines, as `anchor(...)`. Neighbours with one anchor are joined, so `f(a),f(b)` is the one step `f(a,b)`.
 #[must_use]
 pub struct PassRegistry<'p, U> {
     passes: BTreeMap<String, Box<AddPass<'p, U>>>,
@@ -35,6 +37,24 @@ impl<'p, U: Unit + 'p> PassRegistry<'p, U> {
     ) -> Self {
         self.passes.insert(name.into(), Box::new(move |pipeline, options| Ok(pipeline.pass(make(options)?))));
         self
+    }
+
+    /// Names a closure as a pass that has no options.
+    pub fn pass_fn(
+        self,
+        name: impl Into<String>,
+        run: impl Fn(&mut U, &mut PassContext<'_>) -> Result<(), Diagnostic> + Clone + Send + Sync + 'p,
+    ) -> Self {
+        let pass = FnPass { name: name.into(), run };
+        self.pass(pass.name.clone(), move |_| Ok(pass.clone()))
+    }
+
+    /// Makes `anchor(...)` a pipeline for the module's functions, with the names of `inner`.
+    pub fn functions(self, anchor: impl Into<String>, inner: PassRegistry<'p, U::Function>) -> Self
+    where
+        U: Module,
+    {
+        self.anchor(anchor, |module| module.functions_mut().collect(), inner)
     }
 
     /// Makes `anchor(...)` a pipeline for the children that `children` lends, with the names of `inner`.
