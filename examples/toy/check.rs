@@ -89,7 +89,7 @@ impl Checker<'_> {
         let cx = self.cx;
         let subject = self.expr(&expr.operands[0], None)?;
         let no_variants =
-            || Diagnostic::error(format!("`{}` has no variants", subject.display(cx))).at(expr.place);
+            || Diagnostic::error(format!("can't branch on `{}`", subject.display(cx))).at(expr.place);
         let Instance { data, arguments } = subject.get(cx).ok_or_else(no_variants)?;
         let data = cx.get(*data);
         let bindings = Bindings(data.generics.iter().copied().zip(arguments.iter().copied()).collect());

@@ -50,6 +50,7 @@ fn each_mistake_is_named_and_located() {
         ("fn main() -> Int = let x = Nil; 1;", "2:28: error: can't infer the type arguments of `Nil`"),
         ("fn main() -> Int = main(1);", "2:20: error: wrong number of arguments for `main`"),
         ("fn f<T>(x: T) -> Int = x;", "2:24: error: expected `Int`, found `T`"),
+        ("fn main() -> Int = if 1 { 2 } else { 3 };", "2:20: error: can't branch on `Int`"),
         ("fn f(x: List<Int>) -> Int = match x { Nil => 0 };", "2:29: error: there is no arm for `Cons`"),
         ("fn f(x: Int) -> Int = 1 / x; fn main() -> Int = f(0);", "2:25: error: division by zero"),
         ("fn main(x: Int) -> Int = x;", "2:4: error: `main` can't have parameters"),
