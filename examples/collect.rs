@@ -1,13 +1,18 @@
 //! Compiles, discards and collects 10,000 different modules in one context, and checks that the heap stays level.
 //!
 //! Run it with `cargo run --release --example collect`.
-#![cfg_attr(not(feature = "ir"), allow(unused))]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::error::Error;
 use std::sync::atomic::AtomicUsize;
 // The count guards no data, and is read only while no task runs.
 use std::sync::atomic::Ordering::Relaxed;
+
+use ipse::Context;
+use ipse::ir::Body;
+use ipse::pass::{PassManager, Pipeline};
+use ipse::text::{self, ParseOptions, PrintOptions};
+use ipse::transforms::{Canonicalize, Cse};
 
 const ROUNDS: u32 = 10_000;
 const BASELINE_ROUND: u32 = 100;
@@ -55,13 +60,7 @@ fn source(round: u32) -> String {
     (0..4).map(function).collect()
 }
 
-#[cfg(feature = "ir")]
 fn main() -> Result<(), Box<dyn Error>> {
-    use ipse::pass::{PassManager, Pipeline};
-    use ipse::text::{self, ParseOptions, PrintOptions};
-    use ipse::transforms::{Canonicalize, Cse};
-    use ipse::{Context, ir::Body};
-
     let mut cx = Context::new();
     let options = ParseOptions::new(ipse::dialects::standard());
     let optimise = PassManager::new(
@@ -94,9 +93,4 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("the live heap changed by more than 10%".into());
     }
     Ok(())
-}
-
-#[cfg(not(feature = "ir"))]
-fn main() -> Result<(), Box<dyn Error>> {
-    Err("this example needs the `ir` feature".into())
 }

@@ -116,6 +116,12 @@ impl Context {
         self.uniquer.find(key, |value| key.matches(value))
     }
 
+    /// As [`find`](Self::find), in this thread's cache alone.
+    #[inline]
+    pub(crate) fn find_cached<K: Kind>(&self, key: &impl Key<K>) -> Option<Handle<K>> {
+        self.uniquer.find_cached(key, |value| key.matches(value))
+    }
+
     /// Reads a value, without a lock.
     ///
     /// # Panics
@@ -163,7 +169,10 @@ impl Context {
     /// If a root is from another context or was already collected; nothing is freed then. If a destructor
     /// panics, the collection finishes before the panic goes on.
     pub fn collect(&mut self, roots: &(impl Trace + ?Sized)) -> Collected {
-        self.uniquer.collect(&(roots, self.diagnostics.roots()))
+        let mut mentioned = self.diagnostics.roots();
+        // A stale location is the fault of whoever emitted it, and must not stop every later collection.
+        mentioned.retain(|&location| self.contains(location));
+        self.uniquer.collect(&(roots, mentioned))
     }
 
     /// Measures what the context holds, by kind. The time is linear in the values.
@@ -230,7 +239,7 @@ impl ContextBuilder {
 
     /// Calls `handler` with each diagnostic, in place of keeping them for [`Context::take_diagnostics`].
     ///
-    /// It runs under the mutex that keeps diagnostics apart, so it may intern but must not emit or take them.
+    /// It runs under the mutex that keeps diagnostics apart, so it may intern, but panics if it emits or takes them.
     pub fn on_diagnostic(mut self, handler: impl FnMut(&Context, Diagnostic) + Send + 'static) -> Self {
         self.handler = Some(Handler::new(handler));
         self

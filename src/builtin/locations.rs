@@ -117,6 +117,9 @@ impl Kind for FileLocation {
 
     fn print(&self, p: &mut Printer<'_>) -> fmt::Result {
         let Self { file, start, end } = *self;
+        if p.is_place_of_message() {
+            return write!(p, "{}:{}:{}", p.context().get(file).to_string_lossy(), start.line, start.column);
+        }
         print_literal(p, file)?;
         write!(p, ":{}:{}", start.line, start.column)?;
         if end.line != start.line {

@@ -91,7 +91,7 @@ impl IntegerAttr {
     pub fn new(cx: &Context, ty: impl Into<Type>, value: i64) -> Result<Handle<Self>, InvalidValue> {
         let ty = ty.into();
         // What is found was checked and wrapped when it went in, so a hit doesn't read the type.
-        match cx.find::<Self>(&NarrowKey { ty, value }) {
+        match cx.find_cached::<Self>(&NarrowKey { ty, value }) {
             Some(found) => Ok(found),
             None => Self::wrap(cx, ty, value),
         }

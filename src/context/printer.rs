@@ -62,6 +62,7 @@ pub struct Printer<'a> {
     file: Option<&'a mut dyn FileNames>,
     /// Used when there is no file.
     numbering: Numbering,
+    is_for_message: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -73,6 +74,7 @@ impl<'a> Printer<'a> {
             deep_values: 0,
             file: None,
             numbering: Numbering::default(),
+            is_for_message: false,
         }
     }
 
@@ -81,6 +83,16 @@ impl<'a> Printer<'a> {
     #[inline]
     pub(crate) fn in_file(cx: &'a Context, out: &'a mut dyn Write, names: &'a mut dyn FileNames) -> Self {
         Self { file: Some(names), ..Self::new(cx, out) }
+    }
+
+    /// A printer for the place that a message starts with.
+    pub(crate) fn for_message(cx: &'a Context, out: &'a mut dyn Write) -> Self {
+        Self { is_for_message: true, ..Self::new(cx, out) }
+    }
+
+    /// Whether the value being printed is all of a message's place, where editors expect `file:line:column`.
+    pub(crate) fn is_place_of_message(&self) -> bool {
+        self.is_for_message && self.enclosing.len() == 1
     }
 
     /// The context that the values are in.

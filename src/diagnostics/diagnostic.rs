@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Context, InvalidValue, Location};
+use crate::{Context, InvalidValue, Location, Printer};
 
 crate::traced! {
     /// How much a [`Diagnostic`] matters.
@@ -120,7 +120,8 @@ impl Diagnostic {
 
     fn write_line(&self, cx: &Context, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(location) = self.location {
-            write!(f, "{}: ", location.display(cx))?;
+            Printer::for_message(cx, f).print(location)?;
+            f.write_str(": ")?;
         }
         write!(f, "{}: {}", self.severity, self.message)
     }

@@ -22,6 +22,7 @@ mod unit;
 mod uses;
 mod verify;
 mod verify_op;
+mod verify_symbols;
 mod walk;
 
 pub use body::Body;

@@ -1,6 +1,6 @@
 //! The attributes that belong to an operation's meaning.
 
-use crate::builtin::{IntegerAttr, IntegerType, OpaqueAttr, UnitAttr};
+use crate::builtin::{IntegerAttr, IntegerType, OpaqueAttr, Signedness, UnitAttr};
 use crate::{Attribute, Context};
 
 /// Describes one property of an operation: its name, what it may hold, and how [`Format::Property`] spells it.
@@ -16,6 +16,7 @@ pub struct Property {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Form {
     Attribute { description: &'static str, accepts: fn(&Context, Attribute) -> bool },
+    Integer { width: u32 },
     Unit { keyword: &'static str },
     Keyword { width: u32, cases: &'static [&'static str] },
     Flags(&'static Flags),
@@ -39,6 +40,11 @@ impl Property {
         Self { name, form: Form::Attribute { description, accepts }, presence: Presence::Required }
     }
 
+    /// A required signless integer of `width` bits, which is spelled without its type.
+    pub const fn integer(name: &'static str, width: u32) -> Self {
+        Self { name, form: Form::Integer { width }, presence: Presence::Required }
+    }
+
     /// A unit attribute that is there or not, and is spelled as `keyword`.
     pub const fn unit(name: &'static str, keyword: &'static str) -> Self {
         Self { name, form: Form::Unit { keyword }, presence: Presence::Optional }
@@ -53,7 +59,7 @@ impl Property {
         Self { name, form: Form::Flags(flags), presence: Presence::DefaultsToNone }
     }
 
-    /// Lets the property be absent. In a format, an optional [`attribute`](Self::attribute) belongs in
+    /// Lets the property be absent. In a format, an optional attribute or integer belongs in
     /// [`Format::Attributes`](super::Format::Attributes), since its absence can't be seen.
     pub const fn optional(self) -> Self {
         Self { presence: Presence::Optional, ..self }
@@ -87,13 +93,17 @@ impl Property {
 
     #[inline]
     pub(crate) fn accepts(&self, cx: &Context, value: Attribute) -> bool {
+        let has_width = |width| {
+            let ty = value.get::<IntegerAttr>(cx).and_then(|number| number.ty().get::<IntegerType>(cx));
+            ty.is_some_and(|ty| (ty.width(), ty.signedness()) == (width, Signedness::Signless))
+        };
         match self.form {
             Form::Attribute { accepts, .. } => accepts(cx, value),
+            Form::Integer { width } => has_width(width),
             Form::Unit { .. } => value.is::<UnitAttr>(cx),
-            Form::Keyword { width, cases } => value.get::<IntegerAttr>(cx).is_some_and(|number| {
-                let is_case = number.to_i64().is_some_and(|case| (0..cases.len() as i64).contains(&case));
-                is_case && number.ty().is_signless_integer(cx) && number.ty().integer_width(cx) == Some(width)
-            }),
+            Form::Keyword { width, cases } => {
+                has_width(width) && Self::case_of(cx, value).is_some_and(|case| case < cases.len())
+            }
             Form::Flags(flags) => flags.read(cx, value).is_some(),
         }
     }
@@ -101,6 +111,7 @@ impl Property {
     pub(crate) fn description(&self) -> String {
         match self.form {
             Form::Attribute { description, .. } => description.into(),
+            Form::Integer { width } => format!("an i{width}"),
             Form::Unit { .. } => "a unit attribute".into(),
             Form::Keyword { width, cases } => {
                 format!("an i{width} from 0 to {}", cases.len().saturating_sub(1))

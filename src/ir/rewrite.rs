@@ -177,9 +177,11 @@ impl<'a> Rewriter<'a> {
 
     /// Makes every use of `old` a use of `new`.
     pub fn replace_uses(&mut self, old: ValueId, new: ValueId) {
-        self.revisit_users(old);
-        self.body.replace_uses(old, new);
-        self.revisit_if_unused(old);
+        if old != new && self.body.is_used(old) {
+            self.revisit_users(old);
+            self.body.replace_uses(old, new);
+            self.revisit_if_unused(old);
+        }
     }
 
     /// Changes one operand.

@@ -1,6 +1,7 @@
 //! Lets the pass manager run on bodies.
 
-use super::verify::{Surroundings, errors_in};
+use super::verify::all_errors;
+use super::verify_symbols::symbol_errors;
 use super::{Body, Trait};
 use crate::diagnostics::Diagnostic;
 use crate::pass::{Module, PassContext, Unit};
@@ -22,8 +23,12 @@ impl Unit for Body {
     }
 
     fn verify(&self, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
-        let errors = errors_in(pass.context(), pass.worker(), self, Surroundings::default());
-        errors.into_iter().for_each(|error| pass.emit(error));
+        all_errors(pass.context(), pass.worker(), self).into_iter().for_each(|error| pass.emit(error));
+        Ok(())
+    }
+
+    fn verify_links(&self, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
+        symbol_errors(pass.context(), pass.worker(), self).into_iter().for_each(|error| pass.emit(error));
         Ok(())
     }
 

@@ -4,9 +4,9 @@ use std::error::Error;
 use std::fmt;
 
 use super::dominance::Node;
-use super::{BlockId, Body, Dominance, OpId, RegionId, SymbolTable, Table, Trait, ValueId, verify_op};
+use super::verify_symbols::symbol_errors;
+use super::{BlockId, Body, Dominance, OpId, RegionId, Table, Trait, ValueId, verify_op};
 use crate::Context;
-use crate::builtin::SymbolRefAttr;
 use crate::diagnostics::Diagnostic;
 use crate::exec::Worker;
 
@@ -49,51 +49,40 @@ impl Body {
     /// # Errors
     /// With the first fault in each function or module.
     pub fn verify(&self, cx: &Context) -> Result<(), InvalidIr> {
-        let errors = cx.pool().run(|worker| errors_in(cx, worker, self, Surroundings::default()));
+        let errors = cx.pool().run(|worker| all_errors(cx, worker, self));
         if errors.is_empty() { Ok(()) } else { Err(InvalidIr::new(cx, errors)) }
     }
 }
 
-#[derive(Clone, Copy, Default)]
-pub(super) struct Surroundings<'a> {
-    /// The closest module. There is none inside an unknown operation, which may have symbols of its own.
-    symbols: Option<(&'a Body, &'a SymbolTable)>,
-    depth: usize,
+pub(super) fn all_errors(cx: &Context, worker: &Worker, body: &Body) -> Vec<Diagnostic> {
+    let errors = errors_in(cx, worker, body, 0);
+    if errors.is_empty() { symbol_errors(cx, worker, body) } else { errors }
 }
 
-pub(super) fn errors_in(
-    cx: &Context,
-    worker: &Worker,
-    body: &Body,
-    outside: Surroundings<'_>,
-) -> Vec<Diagnostic> {
-    let table = body.def(body.root()).has(Trait::SymbolTable).then(|| SymbolTable::new(cx, body));
-    let inside =
-        Surroundings { symbols: table.as_ref().map(|table| (body, table)).or(outside.symbols), ..outside };
-    let dominance = Dominance::new(body);
+/// `nesting` is the number of regions around the body.
+fn errors_in(cx: &Context, worker: &Worker, body: &Body, nesting: usize) -> Vec<Diagnostic> {
+    let (dominance, is_visible) = (&Dominance::new(body), body.per_value(false));
     let mut verifier = Verifier {
         cx,
         body,
-        dominance: &dominance,
-        is_visible: body.per_value(false),
-        visible: Vec::new(),
+        dominance,
+        is_visible,
+        visible: Vec::with_capacity(body.values.len()),
         nested: Vec::new(),
     };
-    if let Err(error) = verifier.op(body.root(), inside) {
-        return vec![error];
+    match verifier.op(body.root(), nesting) {
+        Err(error) => vec![error],
+        Ok(()) if verifier.nested.is_empty() => Vec::new(),
+        Ok(()) => worker
+            .over(&verifier.nested)
+            .map(|worker, &(body, nesting)| errors_in(cx, worker, body, nesting))
+            .concat(),
     }
-    let clash = table.as_ref().and_then(|table| table.clash).map(|(again, first)| {
-        let name = body.symbol_name(cx, again).map(|name| cx.get(name).to_string_lossy()).unwrap_or_default();
-        Diagnostic::error(format!("redefinition of symbol named '{name}'"))
-            .at(body.op_location(cx, again))
-            .with_note(body.op_location(cx, first), "see existing symbol definition here")
-    });
-    if verifier.nested.is_empty() {
-        return clash.into_iter().collect();
-    }
-    let nested =
-        worker.over(&verifier.nested).map(|worker, &(body, around)| errors_in(cx, worker, body, around));
-    clash.into_iter().chain(nested.into_iter().flatten()).collect()
+}
+
+#[cold]
+pub(super) fn op_error(cx: &Context, body: &Body, op: OpId, message: &str) -> Diagnostic {
+    Diagnostic::error(format!("'{}' op {message}", body.op_name(cx, op))).at(body.op_location(cx, op))
 }
 
 type Verdict = Result<(), Diagnostic>;
@@ -106,26 +95,26 @@ struct Verifier<'a> {
     is_visible: Table<ValueId, bool>,
     /// The values that are marked, in the order that they were.
     visible: Vec<ValueId>,
-    nested: Vec<(&'a Body, Surroundings<'a>)>,
+    nested: Vec<(&'a Body, usize)>,
 }
 
 impl<'a> Verifier<'a> {
     #[inline]
-    fn op(&mut self, op: OpId, around: Surroundings<'a>) -> Verdict {
+    fn op(&mut self, op: OpId, nesting: usize) -> Verdict {
         let body = self.body;
         if let Some(nested) = body.nested(op) {
-            self.nested.push((nested, around));
+            self.nested.push((nested, nesting));
             return Ok(());
         }
         if let Some(index) = body.operands(op).iter().position(|&operand| !self.is_visible[operand]) {
             return Err(self.not_dominated(op, index));
         }
-        self.alone(op, around).map_err(|message| self.error(op, &message))?;
-        if body.regions(op).is_empty() { Ok(()) } else { self.regions(op, around) }
+        self.alone(op).map_err(|message| self.error(op, &message))?;
+        if body.regions(op).is_empty() { Ok(()) } else { self.regions(op, nesting) }
     }
 
     #[inline]
-    fn alone(&self, op: OpId, around: Surroundings<'_>) -> Result<(), String> {
+    fn alone(&self, op: OpId) -> Result<(), String> {
         let (body, def) = (self.body, self.body.def(op));
         if (def.has(Trait::Terminator) || body.successors(op).len() > 0) && body.next_op(op).is_some() {
             return Err("must be the last operation in the parent block".into());
@@ -143,32 +132,23 @@ impl<'a> Verifier<'a> {
                 );
             }
         }
-        verify_op(self.cx, body, op)?;
-        let (Some(symbol_use), Some((module, table))) = (def.symbol_use, around.symbols) else {
-            return Ok(());
-        };
-        let reference =
-            body.property(op, symbol_use.property).and_then(|value| value.get::<SymbolRefAttr>(self.cx));
-        let target = reference.and_then(|reference| module.nested(table.get(reference.root())?));
-        (symbol_use.verify)(self.cx, body, op, target)
+        verify_op(self.cx, body, op)
     }
 
-    fn regions(&mut self, op: OpId, around: Surroundings<'a>) -> Verdict {
-        if around.depth >= MAX_REGION_DEPTH {
+    fn regions(&mut self, op: OpId, nesting: usize) -> Verdict {
+        if nesting >= MAX_REGION_DEPTH {
             return Err(
                 self.error(op, &format!("has regions that are nested more than {MAX_REGION_DEPTH} deep"))
             );
         }
-        let symbols = around.symbols.filter(|_| !self.body.def(op).has(Trait::Unknown));
-        let inside = Surroundings { symbols, depth: around.depth + 1 };
-        self.body.regions(op).iter().try_for_each(|&region| self.region(op, region, inside))
+        self.body.regions(op).iter().try_for_each(|&region| self.region(op, region, nesting + 1))
     }
 
-    fn region(&mut self, owner: OpId, region: RegionId, inside: Surroundings<'a>) -> Verdict {
+    fn region(&mut self, owner: OpId, region: RegionId, nesting: usize) -> Verdict {
         let (body, dominance, outer) = (self.body, self.dominance, self.visible.len());
         if body.is_graph(region) {
             self.show_all(region);
-            body.blocks(region).try_for_each(|block| self.block(block, inside))?;
+            body.blocks(region).try_for_each(|block| self.block(block, nesting))?;
             self.hide_from(outer);
             return Ok(());
         }
@@ -178,13 +158,13 @@ impl<'a> Verifier<'a> {
             self.hide_from(scopes.get(depth).copied().unwrap_or(self.visible.len()));
             scopes.truncate(depth);
             scopes.push(self.visible.len());
-            self.block(block, inside)?;
+            self.block(block, nesting)?;
         }
         // As in MLIR, anything in the region dominates code that can't be reached.
         let mut unreachable = body.blocks(region).filter(|&block| !dominance.is_reachable(block)).peekable();
         if unreachable.peek().is_some() {
             self.show_all(region);
-            unreachable.try_for_each(|block| self.block(block, inside))?;
+            unreachable.try_for_each(|block| self.block(block, nesting))?;
         }
         self.hide_from(outer);
         Ok(())
@@ -198,11 +178,11 @@ impl<'a> Verifier<'a> {
         }
     }
 
-    fn block(&mut self, block: BlockId, inside: Surroundings<'a>) -> Verdict {
+    fn block(&mut self, block: BlockId, nesting: usize) -> Verdict {
         let body = self.body;
         body.arguments(block).iter().for_each(|&argument| self.show(argument));
         for op in body.ops(block) {
-            self.op(op, inside)?;
+            self.op(op, nesting)?;
             body.results(op).for_each(|result| self.show(result));
         }
         Ok(())
@@ -228,8 +208,7 @@ impl<'a> Verifier<'a> {
 
     #[cold]
     fn error(&self, op: OpId, message: &str) -> Diagnostic {
-        let name = self.body.op_name(self.cx, op);
-        Diagnostic::error(format!("'{name}' op {message}")).at(self.body.op_location(self.cx, op))
+        op_error(self.cx, self.body, op, message)
     }
 
     #[cold]

@@ -141,7 +141,7 @@ impl Body {
         order.into_iter().filter_map(move |extra| bodies[extra.index()].take())
     }
 
-    fn stand_ins(&self) -> impl Iterator<Item = OpId> {
+    pub(super) fn stand_ins(&self) -> impl Iterator<Item = OpId> {
         let has_any = self.stored_bodies().next().is_some();
         has_any.then(|| self.walk(self.root())).into_iter().flatten().filter(|&op| self.nested(op).is_some())
     }

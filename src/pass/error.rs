@@ -20,7 +20,7 @@ pub(super) enum Cause {
 }
 
 impl PassError {
-    /// The name of the pass.
+    /// The name of the pass, or a list of names if a step on a module's functions broke their links.
     pub fn pass(&self) -> &str {
         &self.pass
     }

@@ -32,8 +32,8 @@ impl<'p, M: Unit + 'p> PassManager<'p, M> {
         Self { pipeline, settings, roots: Vec::new() }
     }
 
-    /// Sets whether a unit is verified after each pass on it. Neither the input is verified, nor a module after a
-    /// step on its functions: add a pass for that.
+    /// Sets whether a unit is verified after each pass on it, and its [links](Unit::verify_links) after each step
+    /// on its functions. The input is not verified.
     pub fn verify_each(mut self, verify: bool) -> Self {
         self.settings.verify_each = verify;
         self
@@ -145,16 +145,38 @@ impl Settings<'_> {
             }
             Ok(())
         });
-        outcome.map_err(|(cause, message)| {
-            let cx = state.context();
-            let error = PassError { pass: pass.name().into(), unit: unit.name(cx), message, cause };
-            if cause == Cause::Panic {
-                let report = Diagnostic::error(error.to_string());
-                state.emit(unit.location(cx).into_iter().fold(report, Diagnostic::at));
-            }
-            error
-        })
+        outcome.map_err(|fault| report(pass.name().into(), unit, state, fault))
     }
+
+    /// After `step` has run on the children of `unit`.
+    pub(super) fn verify_links<U: Unit>(
+        &self,
+        step: &dyn fmt::Debug,
+        unit: &U,
+        state: &mut PassContext<'_>,
+    ) -> Verdict {
+        if !self.verify_each {
+            return Ok(());
+        }
+        state.unit = Identity::of(unit);
+        attempt(state, Cause::InvalidIr, |state| unit.verify_links(state))
+            .map_err(|fault| report(format!("{step:?}"), unit, state, fault))
+    }
+}
+
+/// A panic has no diagnostic of its own, so it gets one here.
+fn report(
+    pass: String,
+    unit: &impl Unit,
+    state: &mut PassContext<'_>,
+    (cause, message): (Cause, String),
+) -> PassError {
+    let cx = state.context();
+    let error = PassError { pass, unit: unit.name(cx), message, cause };
+    if cause == Cause::Panic {
+        state.emit(unit.location(cx).into_iter().fold(Diagnostic::error(error.to_string()), Diagnostic::at));
+    }
+    error
 }
 
 /// Runs user code. It fails with `cause` and its first message if it returns or emits an error.

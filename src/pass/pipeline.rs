@@ -179,7 +179,7 @@ struct Job<'u, C> {
     verdict: Verdict,
 }
 
-impl<'p, U, C: Unit + 'p, F> Stage<U> for Nested<'p, F, C>
+impl<'p, U: Unit, C: Unit + 'p, F> Stage<U> for Nested<'p, F, C>
 where
     F: Fn(&mut U) -> Vec<&mut C> + Send + Sync,
 {
@@ -207,7 +207,8 @@ where
         // The children are part of the unit, and may have changed.
         state.analyses = Default::default();
         state.diagnostics.extend(jobs.iter_mut().flat_map(|job| job.diagnostics.drain(..)));
-        jobs.into_iter().try_for_each(|job| job.verdict)
+        jobs.into_iter().try_for_each(|job| job.verdict)?;
+        settings.verify_links(&self.pipeline, unit, state)
     }
 }
 

@@ -35,6 +35,15 @@ pub trait Unit: Send {
         Ok(())
     }
 
+    /// Checks what spans its functions, such as calls, after a step on them. Each has been verified by itself.
+    ///
+    /// # Errors
+    /// As [`verify`](Self::verify) does.
+    fn verify_links(&self, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
+        let _ = pass;
+        Ok(())
+    }
+
     /// `Some(self)`, to let an [`Instrumentation`](super::Instrumentation) downcast the unit and show it.
     fn as_any(&self) -> Option<&dyn Any> {
         None

@@ -8,8 +8,8 @@ use crate::ir::{Body, OpId, Rewriter, Trait};
 use crate::pass::{Pass, PassContext, PassOptions, PipelineError};
 
 /// Bounds the work on values that depend on themselves, as they may in a graph region, and on simplifiers that
-/// undo each other. Real programs need about one rewrite for each operation.
-const MAX_REWRITES_PER_OP: usize = 32;
+/// undo each other. Real programs need about two visits to each operation.
+const MAX_VISITS_PER_OP: usize = 64;
 
 /// `canonicalize`: folds constants, applies algebraic identities, takes branches and loops whose way is known, and
 /// removes dead code. It works from a list, so an operation is looked at again only if something near it changed.
@@ -48,19 +48,20 @@ impl Canonicalize {
 
     /// Returns how many rewrites it made.
     fn simplify(&self, cx: &Context, body: &mut Body) -> [u64; 1] {
-        let budget = (body.ops_made() + 1).saturating_mul(MAX_REWRITES_PER_OP);
+        let mut visits = 0..body.ops_made().saturating_mul(MAX_VISITS_PER_OP);
         let mut rewriter = Rewriter::new(cx, body);
         // Simplifiers may assume that no value depends on itself, which only holds in reachable code.
         let mut rewrites = remove_unreachable_blocks(&mut rewriter);
         for _ in 0..self.max_iterations {
-            let limit = rewrites.saturating_add(self.max_rewrites).min(budget);
+            let limit = rewrites.saturating_add(self.max_rewrites);
             while rewrites < limit
+                && visits.next().is_some()
                 && let Some(op) = rewriter.pop()
             {
                 rewrites += usize::from(visit(&mut rewriter, op));
             }
             rewrites += remove_unreachable_blocks(&mut rewriter) + remove_dead_values(&mut rewriter);
-            if rewrites >= budget || rewriter.is_idle() {
+            if visits.is_empty() || rewriter.is_idle() {
                 break;
             }
         }

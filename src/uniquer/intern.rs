@@ -74,6 +74,16 @@ impl<E: ?Sized> Uniquer<E> {
         self.cached(self.uncounted_stamp, hash, &matches).or_else(|| self.find_uncached(hash, matches))
     }
 
+    /// The first step alone. It counts nothing, so a miss must be followed by `intern`.
+    #[inline]
+    pub(crate) fn find_cached<K: Stored<E>>(
+        &self,
+        key: &impl Hash,
+        matches: impl Fn(&K) -> bool,
+    ) -> Option<Handle<K>> {
+        self.cached(self.uncounted_stamp, KeyHash::of::<K>(key), matches)
+    }
+
     #[inline(never)]
     fn find_uncached<K: Stored<E>>(&self, hash: KeyHash, matches: impl Fn(&K) -> bool) -> Option<Handle<K>> {
         self.owner.assert_current();

@@ -103,3 +103,19 @@ fn kept_diagnostics_survive_collections_until_they_are_taken() {
     assert_eq!(taken[0].display(&cx).to_string(), "line 1: error: a\nline 2: note: b");
     assert_eq!(cx.collect(&()).freed, 2);
 }
+
+#[test]
+fn a_handler_that_emits_panics_instead_of_deadlocking() {
+    let cx = Context::builder().on_diagnostic(|cx, diagnostic| cx.emit(diagnostic)).build();
+    let panic = catch_unwind(|| cx.emit(Diagnostic::error("echo"))).unwrap_err();
+    assert!(panic.downcast_ref::<&str>().unwrap().contains("handler can't emit"));
+    assert_eq!(cx.take_diagnostics(), []);
+}
+
+#[test]
+fn a_kept_diagnostic_from_another_context_does_not_stop_collections() {
+    let (mut cx, other) = (Context::new(), Context::new());
+    cx.emit(Diagnostic::error("misplaced").at(ipse::builtin::UnknownLocation::new(&other)));
+    cx.intern(Number(1));
+    assert_eq!(cx.collect(&()).freed, 1);
+}

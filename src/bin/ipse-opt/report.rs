@@ -45,7 +45,7 @@ impl Message {
     fn excerpt(&self, line: &[u8], position: &Position) -> String {
         let (before, after) = line.split_at((position.column as usize).saturating_sub(1).min(line.len()));
         let before = String::from_utf8_lossy(&before[before.len().saturating_sub(WINDOW)..]);
-        let shown = format!("{before}{} ", String::from_utf8_lossy(&after[..after.len().min(WINDOW)]));
+        let shown = format!("{before}{}", String::from_utf8_lossy(&after[..after.len().min(WINDOW)]));
         let caret = AnnotationKind::Primary.span(before.len()..before.len());
         let snippet = Snippet::source(&shown).line_start(position.line as usize).annotation(caret);
         Renderer::styled().render(&[Group::with_level(look(self.severity).0).element(snippet)]) + "\n"

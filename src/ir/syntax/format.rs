@@ -130,13 +130,14 @@ impl Format {
         let mut space = " ";
         for &element in format {
             match element {
-                Self::Literal(token @ ("," | "(" | ")" | "[" | "]")) => printer.text(token),
+                Self::Literal(token @ ("," | "(" | ")" | "]")) => printer.text(token),
                 Self::Literal(token) => printer.text(space).text(token),
                 Self::Operands | Self::TypedOperands if named == operands.len() => continue,
                 Self::Operand => printer.text(space).value(operands[named]),
                 Self::Operands => printer.text(space).values(&operands[named..]),
                 Self::TypedOperands => printer.text(space).typed_values(&operands[named..]),
-                Self::Property(name) => printer.property(op, name),
+                Self::Property(name) if body.property(op, name).is_none() => continue,
+                Self::Property(name) => printer.property_after(space, op, name),
                 Self::Attributes => printer.attributes_after(" ", op, |name| Self::names(format, name)),
                 Self::SharedType | Self::OperandType => {
                     let ty = body.types(&operands[typed..]).chain(results.clone()).next();

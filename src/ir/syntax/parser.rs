@@ -4,8 +4,10 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
-use super::{ParseError, Parsed};
-use crate::builtin::{DictionaryAttr, FunctionType, IntValue, NamedAttribute, StringAttr, UnitAttr};
+use super::{AtOffset, ParseError, Parsed};
+use crate::builtin::{
+    DictionaryAttr, FunctionType, IntValue, IntegerAttr, IntegerType, NamedAttribute, StringAttr, UnitAttr,
+};
 use crate::ir::{BlockId, Body, FlagSet, Form, NewOp, Origin, Property, RegionId, ValueId, types_list};
 use crate::{Attribute, Context, Handle, Type};
 
@@ -297,6 +299,12 @@ impl<'a> OpParser<'a> {
         let (cx, property) = (self.cx, &op.def.properties[slot]);
         op.slots[slot] = match property.form {
             Form::Attribute { .. } => Some(self.attribute()?),
+            Form::Integer { width } => {
+                let (offset, value) = (self.offset(), self.core.integer(width)?);
+                let attribute =
+                    IntegerType::signless(cx, width).and_then(|ty| IntegerAttr::from_value(cx, ty, &value));
+                Some(attribute.at(offset)?.erase())
+            }
             Form::Unit { keyword } => self.eat(keyword).then(|| UnitAttr::new(cx).erase()),
             Form::Keyword { width, cases } => match self.eat_case(cases) {
                 None if property.is_required() => return Err(self.one_of(cases)),

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use smallvec::SmallVec;
 
 use crate::builtin::spelling::write_name;
-use crate::builtin::{FunctionType, StringAttr, UnitAttr};
+use crate::builtin::{FunctionType, IntegerAttr, Signedness, StringAttr, UnitAttr};
 use crate::ir::{BlockId, Body, Form, OpId, Property, RegionId, ValueId};
 use crate::{Attribute, Context, Handle, Type};
 
@@ -210,13 +210,20 @@ impl<'a> OpPrinter<'a> {
     /// If the operation's description lists none of that name.
     #[inline]
     pub fn property(&mut self, op: OpId, name: &str) -> &mut Self {
+        self.property_after(" ", op, name)
+    }
+
+    #[inline]
+    pub(super) fn property_after(&mut self, lead: &str, op: OpId, name: &str) -> &mut Self {
         let (cx, def) = (self.cx, self.body.def(op));
         let slot = def.expect_slot(name);
         let Some(value) = self.body.slots(op)[slot] else { return self };
         const VERIFIED: &str = "only operations that verify are printed in custom form";
-        self.text(" ");
+        self.text(lead);
         match def.properties[slot].form {
             Form::Attribute { .. } => self.attribute(value),
+            Form::Integer { .. } => self
+                .display(value.get::<IntegerAttr>(cx).expect(VERIFIED).value(cx).display(Signedness::Signed)),
             Form::Unit { keyword } => self.text(keyword),
             Form::Keyword { cases, .. } => self.text(cases[Property::case_of(cx, value).expect(VERIFIED)]),
             Form::Flags(flags) => self.text(&flags.spelling(flags.read(cx, value).expect(VERIFIED))),
