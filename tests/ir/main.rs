@@ -1,0 +1,13 @@
+//! The IR, its text and its transforms, through the public API.
+#![cfg(feature = "ir")]
+
+mod cases;
+mod dominance;
+mod editing;
+mod errors;
+mod floats;
+mod hazards;
+mod interpreter;
+mod programs;
+mod support;
+mod text;

@@ -1,0 +1,97 @@
+//! Files as people save them.
+
+use crate::support::{context, outcome, parse, print, print_all};
+
+const CLEAN: &str =
+    "// A comment.\nfunc.func @f(%a: i32) -> i32 {\n return %a : i32\n}\nfunc.func private @g()\n";
+
+#[test]
+fn marks_line_endings_tabs_and_comments_change_nothing() {
+    let clean = outcome(CLEAN).unwrap();
+    let latin_1 =
+        [b"// Gr\xFC\xDFe".as_slice(), CLEAN.strip_prefix("// A comment.").unwrap().as_bytes()].concat();
+    assert_eq!(outcome(latin_1).unwrap(), clean);
+    for variant in [
+        format!("\u{feff}{CLEAN}"),
+        CLEAN.replace('\n', "\r\n"),
+        CLEAN.replace(' ', "\t"),
+        CLEAN.trim_end().into(),
+    ] {
+        assert_eq!(outcome(variant).unwrap(), clean);
+    }
+    assert_eq!(outcome("\u{feff}module {}"), outcome("module {}"));
+}
+
+#[test]
+fn an_empty_file_is_an_empty_module() {
+    let cx = context(2);
+    for source in ["", "\u{feff}", "// nothing"] {
+        assert_eq!(print(&cx, &parse(&cx, source)), "module {\n}\n");
+    }
+}
+
+#[test]
+fn utf_16_and_bytecode_are_refused_by_name() {
+    for text in [CLEAN.into(), format!("\u{feff}{CLEAN}")] {
+        for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+            assert!(
+                outcome(text.encode_utf16().flat_map(bytes).collect::<Vec<_>>())
+                    .unwrap_err()
+                    .contains("UTF-16")
+            );
+        }
+    }
+    assert!(outcome(b"ML\xEFR\x0D").unwrap_err().contains("bytecode"));
+}
+
+#[test]
+fn what_only_looks_like_the_start_of_a_function_is_read_in_its_place() {
+    let source = "\"a.b\"() {text = #a.c<\nfunc.func @fake() { return }\n>} : () -> ()\n\
+        func.func @outer() {\nfunc.func private @inner()\nreturn\n}\n\
+        !late = tuple<i1, i2, i3>\nfunc.func private @after_alias(!a.t<!late>)\n";
+    let printed = outcome(source).unwrap();
+    assert_eq!(printed.matches("\"func.func\"").count(), 3);
+    assert!(printed.contains("func.func @fake() { return }") && printed.contains("!a.t<!late>"), "{printed}");
+}
+
+#[test]
+fn locations_are_kept_or_else_name_the_place_in_the_text() {
+    let printed = outcome(
+        "func.func @f(%a: i1 loc(#early), %b: i1) {\n  return loc(\"name\")\n} loc(#late)\n#late = loc(\"x.c\":1:2)\n#early = loc(unknown)",
+    );
+    let printed = printed.unwrap();
+    for expected in [
+        "%arg0: i1 loc(#early), %arg1: i1 loc(\"in\":1:34)",
+        "() -> () loc(\"name\")",
+        "loc(#late)",
+        "#late = loc(\"x.c\":1:2)",
+    ] {
+        assert!(printed.contains(expected), "{expected} in {printed}");
+    }
+}
+
+#[test]
+fn distinct_attributes_stay_distinct_across_functions_that_print_in_parallel() {
+    let source: String = (0..30)
+        .map(|n| format!("func.func private @f{n}() attributes {{a.id = distinct[{}]<>}}\n", 100 - n / 2))
+        .collect();
+    let printed = outcome(source).unwrap();
+    let numbers = printed
+        .split("distinct[")
+        .skip(1)
+        .map(|rest| rest.split_once(']').unwrap().0.parse::<usize>().unwrap());
+    assert_eq!(numbers.collect::<Vec<_>>(), Vec::from_iter((0..30).map(|n| n / 2)));
+}
+
+#[test]
+fn a_module_alone_is_root_enough_for_its_aliases_and_resources() {
+    let mut cx = context(2);
+    let module = parse(
+        &cx,
+        "#unused = [1, 2, 3, 4, 5, 6]\n\"a.b\"() : () -> () loc(#l)\n#l = loc(\"x\")\n{-# external_resources: { a: { b: true } } #-}",
+    );
+    let before = print_all(&cx, &module);
+    drop(parse(&cx, "func.func private @garbage(i7)"));
+    assert!(cx.collect(&module).freed > 0);
+    assert_eq!(print_all(&cx, &module), before);
+}
