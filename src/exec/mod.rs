@@ -34,7 +34,7 @@ pub use barrier::Barrier;
 pub use builder::{PoolBuilder, WaitPolicy};
 pub use items::{Enumerated, Items};
 pub use loops::{Loop, Schedule};
-pub use pool::{Pool, Stats};
+pub use pool::{Pool, Statistics};
 pub use scope::Scope;
 pub use scratch::Scratch;
 pub use worker::Worker;

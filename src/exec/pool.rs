@@ -36,8 +36,8 @@ impl Pool {
     }
 
     /// What the pool has done so far. A call's tasks are all counted once the outermost call has returned.
-    pub fn stats(&self) -> Stats {
-        self.0.stats()
+    pub fn statistics(&self) -> Statistics {
+        self.0.statistics()
     }
 
     /// Runs `body` on this thread, as one of the pool's workers.
@@ -111,7 +111,7 @@ impl fmt::Debug for Pool {
 /// Counts of what a pool has done. Without the `parallel` feature nothing is scheduled, and all are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Stats {
+pub struct Statistics {
     /// Tasks forked: one for each `join` and each `spawn`, and one each time a loop is split.
     pub tasks: u64,
     /// Tasks that a worker took from another worker.

@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
-use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Stats, WaitPolicy, Worker};
+use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Statistics, WaitPolicy, Worker};
 
 use crate::support::{fib, on_threads, pool, pools};
 
@@ -13,7 +13,7 @@ const _: () = {
     is_shareable::<Pool>();
     is_shareable::<PoolBuilder>();
     is_shareable::<Scope<'_>>();
-    is_shareable::<(Schedule, Stats, WaitPolicy)>();
+    is_shareable::<(Schedule, Statistics, WaitPolicy)>();
 
     const fn survives_panics<T: UnwindSafe>() {}
     survives_panics::<(&Worker, &Barrier<'_>)>();
@@ -140,12 +140,12 @@ mod threads {
     #[test]
     fn tasks_steals_and_sleeps_are_counted() {
         let pool = pool(2);
-        assert_eq!(pool.stats(), Stats::default());
+        assert_eq!(pool.statistics(), Statistics::default());
         pool.run(|worker| on_another_worker(worker, |_| ()));
-        assert_eq!((pool.stats().tasks, pool.stats().steals), (1, 1));
+        assert_eq!((pool.statistics().tasks, pool.statistics().steals), (1, 1));
         pool.scope(|scope| scope.spawn(|worker, _| _ = fib(worker, 10)));
-        assert_eq!(pool.stats().tasks, 1 + 1 + 88);
-        eventually(|| pool.stats().sleeps > 0);
+        assert_eq!(pool.statistics().tasks, 1 + 1 + 88);
+        eventually(|| pool.statistics().sleeps > 0);
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::{env, thread};
 
 use super::broadcast::broadcast;
 use super::registry::Registry;
-use crate::exec::{Barrier, PoolBuilder, Stats, Worker};
+use crate::exec::{Barrier, PoolBuilder, Statistics, Worker};
 use crate::sync::threads::{Arc, HeavyFence, LazyLock};
 
 const MAX_THREADS: usize = 4096;
@@ -63,8 +63,8 @@ impl Handle {
         self.registry().settings.threads
     }
 
-    pub(in crate::exec) fn stats(&self) -> Stats {
-        self.registry().seats().fold(Stats::default(), |sum, seat| Stats {
+    pub(in crate::exec) fn statistics(&self) -> Statistics {
+        self.registry().seats().fold(Statistics::default(), |sum, seat| Statistics {
             tasks: sum.tasks + seat.tasks.get(),
             steals: sum.steals + seat.steals.get(),
             sleeps: sum.sleeps + seat.sleeps.get(),
@@ -106,7 +106,7 @@ mod tests {
             forked.wait();
         };
         pool.join(fork, stay_busy);
-        assert_eq!(pool.stats().steals, 3);
+        assert_eq!(pool.statistics().steals, 3);
         assert_eq!(pool.over(0..1000).map_reduce(|_, i| i, |a, b| a + b), Some(499_500));
     }
 }
