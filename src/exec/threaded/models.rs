@@ -257,6 +257,17 @@ mod pool {
     }
 
     #[test]
+    fn a_scope_waits_for_tasks_that_are_spawned_while_its_queue_drains() {
+        model(2, || {
+            let work = [Plain::new(), Plain::new()];
+            settings(2)
+                .build()
+                .scope(|scope| work.iter().for_each(|work| scope.spawn(|_, _| work.add_one())));
+            assert!(work.iter().all(|work| work.get() == 1));
+        });
+    }
+
+    #[test]
     fn outside_callers_share_a_seat_in_turn() {
         model(3, || {
             let call = |pool: Pool| pool.run(|worker| assert_eq!(worker.join(|_| 1, |_| 2), (1, 2)));

@@ -1,9 +1,11 @@
 //! Spawned tasks.
 //!
 //! They don't end in stack order, so they wait in a queue of their scope's own. While that queue is not
-//! empty, one job stands for it in the deque of the worker that opened the scope.
+//! empty, one job stands for it in the deque of the worker that opened the scope. Whoever takes that job runs
+//! tasks until none is left. The scope's latch counts those jobs, not the tasks.
 
 use std::collections::VecDeque;
+use std::mem;
 use std::ptr::{self, NonNull};
 
 use super::job::{Job, Latch, Lineage};
@@ -14,10 +16,17 @@ use crate::exec::{Scope, Worker};
 use crate::sync::Mutex;
 
 pub(in crate::exec) struct Spawner<'env> {
-    queue: Mutex<VecDeque<Spawned<'env>>>,
+    queue: Mutex<Queue<'env>>,
     latch: Latch,
     panic: FirstPanic,
     home: Home,
+}
+
+#[derive(Default)]
+struct Queue<'env> {
+    tasks: VecDeque<Spawned<'env>>,
+    /// Whether a job that stands for the queue has yet to start. It is set whenever there are tasks.
+    on_offer: bool,
 }
 
 /// The seat of the worker that opened a scope, which outlives it.
@@ -42,40 +51,44 @@ pub(in crate::exec) fn scope<'env, R>(worker: &Worker, body: impl FnOnce(&Scope<
 }
 
 pub(in crate::exec) fn spawn<'env>(scope: &Scope<'env>, task: Spawned<'env>) {
-    abort_on_unwind(|| {
-        scope.0.latch.count_up();
-        let mut queue = scope.0.queue.lock();
-        queue.push_back(task);
-        let is_first = queue.len() == 1;
-        drop(queue);
-        if is_first {
-            offer_next(scope);
-        }
-    });
+    abort_on_unwind(|| change_queue(scope, |queue| queue.tasks.push_back(task)));
 }
 
-fn offer_next(scope: &Scope<'_>) {
+/// Afterwards offers a job for the queue, if it needs one. The caller is inside the scope's body or a job.
+fn change_queue<'env, R>(scope: &Scope<'env>, change: impl FnOnce(&mut Queue<'env>) -> R) -> R {
+    let mut queue = scope.0.queue.lock();
+    let result = change(&mut queue);
+    let needs_job = !queue.tasks.is_empty() && !mem::replace(&mut queue.on_offer, true);
+    drop(queue);
+    if needs_job {
+        offer(scope);
+    }
+    result
+}
+
+fn offer(scope: &Scope<'_>) {
     // SAFETY: the seat outlives the scope.
     let home = unsafe { scope.0.home.0.as_ref() };
     let latch = Lineage::of(&scope.0.latch);
-    home.deque.offer(Job { data: ptr::from_ref(scope).cast(), run: run_next, latch });
+    scope.0.latch.count_up();
+    home.deque.offer(Job { data: ptr::from_ref(scope).cast(), run: drain, latch });
     // SAFETY: the scope is borrowed, so its latch is alive.
     unsafe { home.registry().announce(latch) };
 }
 
 /// # Safety
 /// `scope` is a `Scope`, and the caller has taken the job that stands for its queue.
-unsafe fn run_next(scope: *const (), worker: &Worker) {
+unsafe fn drain(scope: *const (), worker: &Worker) {
     // SAFETY: the scope, and all that its tasks borrow, lives until this job is counted down.
     let scope = unsafe { &*scope.cast::<Scope<'_>>() };
-    let mut queue = scope.0.queue.lock();
-    let task = queue.pop_front().expect("the job is on offer only while a task is queued");
-    let has_more = !queue.is_empty();
-    drop(queue);
-    if has_more {
-        offer_next(scope);
-    }
-    worker.seat.tasks.add_one();
     let panic = &scope.0.panic;
-    panic.catch(|| if panic.has_happened() { drop(task) } else { task(worker, scope) });
+    let mut next = change_queue(scope, |queue| {
+        queue.on_offer = false;
+        queue.tasks.pop_front()
+    });
+    while let Some(task) = next {
+        worker.seat.tasks.add_one();
+        panic.catch(|| if panic.has_happened() { drop(task) } else { task(worker, scope) });
+        next = change_queue(scope, |queue| queue.tasks.pop_front());
+    }
 }

@@ -12,6 +12,9 @@ use crate::exec::{WaitPolicy, Worker};
 /// How long a worker spins and yields before it forces splits and sleeps: about the cost of a wake-up.
 const PATIENCE: Duration = Duration::from_micros(50);
 
+/// After a sleep this long, work is too rare to spin for. If a burst is starting, the next sleep is short.
+const LONG_SLEEP: Duration = Duration::from_millis(1);
+
 enum Found {
     Job(Job),
     End,
@@ -51,11 +54,13 @@ impl Worker {
     pub(super) fn wait<T>(&self, interest: Interest, look: impl Fn() -> Option<T>) -> T {
         let registry = self.seat.registry();
         let policy = registry.settings.wait_policy;
+        let mut slept = Duration::ZERO;
         loop {
             if let Some(found) = look() {
                 return found;
             }
             if policy != WaitPolicy::Passive
+                && slept < LONG_SLEEP
                 && let Some(found) = spin(&look)
             {
                 return found;
@@ -71,7 +76,9 @@ impl Worker {
             }
             self.arenas.trim();
             self.seat.sleeps.add_one();
+            let start = Instant::now();
             sleepy.sleep();
+            slept = start.elapsed();
         }
     }
 
