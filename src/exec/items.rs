@@ -59,7 +59,8 @@ impl<'a, T: Sync> Source for &'a [T] {
 
     #[inline]
     unsafe fn take(&self, index: usize) -> &'a T {
-        &self[index]
+        // SAFETY: the caller promises that the element exists.
+        unsafe { self.get_unchecked(index) }
     }
 }
 

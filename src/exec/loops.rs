@@ -2,8 +2,10 @@
 
 use std::convert::Infallible;
 use std::iter;
+use std::mem::{self, MaybeUninit};
 
 use super::items::{Disjoint, Source};
+use super::stride::Stride;
 use super::{Enumerated, Items, Pool, Worker, backend};
 
 /// The most runs of neighbouring items that a reduction folds separately.
@@ -60,7 +62,8 @@ pub(super) enum Host<'a> {
 /// ```
 ///
 /// # Panics
-/// If the body panics, workers start no more items, and the panic is passed on once none is running.
+/// If the body panics, the loop stops early, and the panic is passed on once no item is running. If several
+/// items panic, or one panics after an earlier one has returned an error, which is seen depends on timing.
 #[derive(Debug)]
 #[must_use = "a loop does nothing until it is given a body"]
 pub struct Loop<'a, I> {
@@ -90,6 +93,9 @@ impl<'a, I: Items> Loop<'a, I> {
     }
 
     /// Runs `body` on every item, and returns the results in the items' order.
+    ///
+    /// # Panics
+    /// If a `Vec` can't hold a result for every item.
     pub fn map<R: Send>(self, body: impl Fn(&Worker, I::Item) -> R + Sync) -> Vec<R> {
         let Ok(results) = self.try_map(infallible(body));
         results
@@ -104,7 +110,7 @@ impl<'a, I: Items> Loop<'a, I> {
         body: impl Fn(&Worker, I::Item) -> Result<(), E> + Sync,
     ) -> Result<(), E> {
         let source = self.items.into_source();
-        self.host.drive(source.count(), self.schedule, |worker, index| {
+        self.host.drive(source.count(), self.schedule, move |worker, index| {
             // SAFETY: `drive` gives each index below the count at most once.
             body(worker, unsafe { source.take(index) })
         })
@@ -114,19 +120,29 @@ impl<'a, I: Items> Loop<'a, I> {
     ///
     /// # Errors
     /// The error of the failing item with the lowest index, at any thread count.
+    ///
+    /// # Panics
+    /// If a `Vec` can't hold a result for every item.
     pub fn try_map<R: Send, E: Send>(
         self,
         body: impl Fn(&Worker, I::Item) -> Result<R, E> + Sync,
     ) -> Result<Vec<R>, E> {
         let source = self.items.into_source();
-        let mut results = Vec::from_iter(iter::repeat_with(|| None).take(source.count()));
-        let slots = Disjoint::new(&mut results);
-        self.host.drive(source.count(), self.schedule, |worker, index| {
-            // SAFETY: `drive` gives each index below the count, which is the same for both, at most once.
-            let (item, slot) = unsafe { (source.take(index), slots.take(index)) };
-            body(worker, item).map(|result| *slot = Some(result))
-        })?;
-        Ok(results.into_iter().map(|result| result.expect("no item failed, so all have run")).collect())
+        let count = source.count();
+        if mem::needs_drop::<R>() {
+            // If the loop stops early, the `Option`s say which results there are to drop.
+            let mut results = Vec::from_iter(iter::repeat_with(|| None).take(count));
+            self.host.fill(&mut results, source, self.schedule, move |worker, item| {
+                body(worker, item).map(Some)
+            })?;
+            return Ok(results.into_iter().map(|result| result.expect("every item has run")).collect());
+        }
+        let mut results = Vec::with_capacity(count);
+        let body = move |worker: &Worker, item| body(worker, item).map(MaybeUninit::new);
+        self.host.fill(&mut results.spare_capacity_mut()[..count], source, self.schedule, body)?;
+        // SAFETY: no item failed, so `fill` has written every slot.
+        unsafe { results.set_len(count) };
+        Ok(results)
     }
 
     /// Maps every item, and combines neighbouring results until one is left: `None` if there is no item.
@@ -143,16 +159,44 @@ impl<'a, I: Items> Loop<'a, I> {
         let block = count.div_ceil(REDUCTION_BLOCKS).max(1);
         let blocks =
             Loop::new(self.host, 0..count.div_ceil(block)).schedule(self.schedule.in_blocks_of(block));
+        let cutoff = backend::Cutoff::new(count);
         let folded = blocks.map(|worker, number| {
-            let indices = (number * block..count).take(block);
+            let start = number * block;
+            let mut rest = start + 1..start + block.min(count - start);
+            let stride = Stride::new(count, worker.threads());
             // SAFETY: each block runs once, and the blocks divide the indices below the count among them.
-            indices.map(|index| map(worker, unsafe { source.take(index) })).reduce(&combine)
+            let map = |index| map(worker, unsafe { source.take(index) });
+            // A block can be long, so it stops at a panic elsewhere. Nobody will see what it has folded.
+            cutoff.guard(|| {
+                let mut folded = map(start);
+                while !rest.is_empty() && cutoff.allows(rest.start) {
+                    folded = stride.take(&mut rest).map(map).fold(folded, &combine);
+                }
+                folded
+            })
         });
-        folded.into_iter().flatten().reduce(&combine)
+        folded.into_iter().reduce(&combine)
     }
 }
 
 impl Host<'_> {
+    /// Puts each item's result in the slot of the same index. If it returns `Ok`, it has written them all.
+    fn fill<S: Source, R: Send, E: Send>(
+        self,
+        slots: &mut [R],
+        source: S,
+        schedule: Schedule,
+        body: impl Fn(&Worker, S::Item) -> Result<R, E> + Sync,
+    ) -> Result<(), E> {
+        assert_eq!(slots.len(), source.count());
+        let slots = Disjoint::new(slots);
+        self.drive(source.count(), schedule, move |worker, index| {
+            // SAFETY: `drive` gives each index below the count, which is the same for both, at most once.
+            let (item, slot) = unsafe { (source.take(index), slots.take(index)) };
+            body(worker, item).map(|result| *slot = result)
+        })
+    }
+
     /// Calls `step` at most once with each index below `count`, and with all up to the first that fails.
     fn drive<E: Send>(
         self,

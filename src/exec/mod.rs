@@ -28,6 +28,7 @@ mod loops;
 mod pool;
 mod scope;
 mod scratch;
+mod stride;
 mod worker;
 
 pub use barrier::Barrier;

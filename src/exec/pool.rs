@@ -74,7 +74,7 @@ impl Pool {
 
     /// Runs `task` once on every worker, all at the same time, and returns the results in the order of
     /// [`Worker::index`]. It waits for busy workers to finish what they are doing, so no task of this pool
-    /// may wait for a broadcast that another thread makes.
+    /// may wait for a broadcast that another thread makes, such as a thread of another pool that it calls.
     ///
     /// Inside one of the pool's own tasks the other workers may never come free, so there `task` runs on the
     /// calling worker alone, as a nested region does in OpenMP.
@@ -109,7 +109,7 @@ impl fmt::Debug for Pool {
 }
 
 /// Counts of what a pool has done. Without the `parallel` feature nothing is scheduled, and all are zero.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Statistics {
     /// Tasks forked: one for each `join` and each `spawn`, and one each time a loop is split.

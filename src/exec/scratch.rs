@@ -1,14 +1,22 @@
 //! Memory that a task uses for a moment, and its worker reuses.
 
 use std::cell::RefCell;
+use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use bumpalo::Bump;
 
 /// A bump allocator that lasts for one call to [`Worker::scratch`](super::Worker::scratch).
 ///
 /// Its values are never dropped, so it takes only `Copy` types.
-#[derive(Debug)]
+///
+/// # Panics
+/// Every method that allocates panics if there is not enough memory.
 pub struct Scratch(Bump);
+
+// A panic can only leave some bytes unused.
+impl UnwindSafe for Scratch {}
+impl RefUnwindSafe for Scratch {}
 
 #[allow(clippy::mut_from_ref, reason = "each call returns fresh memory")]
 impl Scratch {
@@ -25,9 +33,6 @@ impl Scratch {
     }
 
     /// Makes a slice of `len` values, each computed from its index.
-    ///
-    /// # Panics
-    /// If there is not enough memory.
     #[inline]
     pub fn alloc_slice_with<T: Copy>(&self, len: usize, value: impl FnMut(usize) -> T) -> &mut [T] {
         self.0.alloc_slice_fill_with(len, value)
@@ -42,6 +47,12 @@ impl Scratch {
     /// The bytes held from the system, in use or not.
     pub fn capacity(&self) -> usize {
         self.0.allocated_bytes()
+    }
+}
+
+impl fmt::Debug for Scratch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scratch").field("capacity", &self.capacity()).finish_non_exhaustive()
     }
 }
 

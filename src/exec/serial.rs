@@ -10,6 +10,12 @@ use crate::sync::Mutex;
 #[derive(Clone)]
 pub(super) struct Handle;
 
+// With threads it has a destructor, so a `const fn` that drops a pool must not compile without them.
+impl Drop for Handle {
+    #[inline]
+    fn drop(&mut self) {}
+}
+
 impl Handle {
     #[inline]
     pub(super) fn shared() -> Self {
@@ -80,6 +86,25 @@ pub(super) fn drive<E>(
     step: impl Fn(&Worker, usize) -> Result<(), E>,
 ) -> Result<(), E> {
     (0..count).try_for_each(|index| step(worker, index))
+}
+
+/// A panic has no other thread to stop.
+pub(super) struct Cutoff;
+
+impl Cutoff {
+    pub(super) fn new(_: usize) -> Self {
+        Self
+    }
+
+    #[inline]
+    pub(super) fn allows(&self, _: usize) -> bool {
+        true
+    }
+
+    #[inline]
+    pub(super) fn guard<R>(&self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
 }
 
 pub(super) struct Spawner<'env>(Mutex<VecDeque<Spawned<'env>>>);

@@ -34,6 +34,7 @@ impl Worker {
     ///
     /// A thread that calls the pool from outside is worker 0 of that call, and runs no other caller's
     /// tasks. So among the threads that work on one call, nested calls included, no two have the same index.
+    /// A task that another pool has moved to one of its own threads calls this pool from outside.
     #[inline]
     pub fn index(&self) -> usize {
         self.seat.index()

@@ -25,11 +25,14 @@ pub(crate) fn light_fence() {
 #[derive(Clone, Copy)]
 pub(crate) struct HeavyFence(());
 
+/// Whether the system has granted the service, and has not refused it since.
+static GRANTED: LazyLock<real::AtomicBool> = LazyLock::new(|| membarrier(Membarrier::Register).into());
+
 impl HeavyFence {
-    /// `None` where the system has no such service, or refuses it.
+    /// `None` where the system has no such service, or has ever refused it.
     pub(crate) fn get() -> Option<Self> {
-        static REGISTERED: LazyLock<bool> = LazyLock::new(|| membarrier(Membarrier::Register));
-        (MODELLED || *REGISTERED).then_some(Self(()))
+        // Relaxed: pairs with nothing; `issue` checks for itself.
+        (MODELLED || GRANTED.load(Ordering::Relaxed)).then_some(Self(()))
     }
 
     /// Returns whether it worked: a sandbox can take the service away at any time.
@@ -37,7 +40,12 @@ impl HeavyFence {
     pub(crate) fn issue(self) -> bool {
         // SeqCst: pairs with every `light_fence`.
         fence(Ordering::SeqCst);
-        MODELLED || membarrier(Membarrier::Fence)
+        let worked = MODELLED || membarrier(Membarrier::Fence);
+        if !worked {
+            // Relaxed: see `get`.
+            GRANTED.store(false, Ordering::Relaxed);
+        }
+        worked
     }
 }
 

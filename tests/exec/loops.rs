@@ -107,3 +107,47 @@ fn nested_loops_have_worker_indices_to_themselves() {
         assert_eq!(per_worker.iter().map(|count| *count.lock().unwrap()).sum::<usize>(), 2000);
     }
 }
+
+#[test]
+#[cfg(feature = "parallel")]
+fn items_after_an_error_are_not_divided_any_further() {
+    let (pool, steps) = (pool(2), Counter::default());
+    let fail = |worker: &ipse::exec::Worker| {
+        steps.meet(2);
+        let result = worker.over(0..usize::MAX).try_for_each(|_, i| Err(i));
+        steps.add();
+        result
+    };
+    let stay_busy = |_: &_| {
+        steps.meet(2);
+        crate::support::eventually(|| steps.get() == 3);
+    };
+    assert_eq!(pool.join(fail, stay_busy).0, Err(0));
+    // Only the way down to the first item is forked, and not all 128 pieces.
+    assert!(pool.statistics().tasks < 16, "{:?}", pool.statistics());
+}
+
+#[test]
+fn long_loops_skip_nothing_and_fail_at_the_lowest_index() {
+    const LEN: usize = 100_003;
+    for pool in pools() {
+        for schedule in SCHEDULES {
+            let mut visits = vec![0u8; LEN];
+            pool.over(&mut visits).schedule(schedule).for_each(|_, visits| *visits += 1);
+            let over = || pool.over(&visits).enumerate().schedule(schedule);
+            assert!(over().map(|_, (i, _)| i).into_iter().eq(0..LEN));
+            assert_eq!(over().map_reduce(|_, (_, &n)| usize::from(n == 1), |a, b| a + b), Some(LEN));
+            assert_eq!(over().try_for_each(|_, (i, _)| if i < 7777 { Ok(()) } else { Err(i) }), Err(7777));
+        }
+    }
+}
+
+#[test]
+fn zero_sized_items_may_be_as_many_as_there_are_indices() {
+    let mut units = [(); usize::MAX];
+    for schedule in SCHEDULES {
+        let result =
+            pool(3).over(&mut units).enumerate().schedule(schedule).try_for_each(|_, (i, ())| Err(i));
+        assert_eq!(result, Err(0));
+    }
+}

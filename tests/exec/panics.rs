@@ -145,3 +145,21 @@ fn when_both_sides_of_a_join_panic_the_stolen_one_ends_first() {
     assert_eq!((caught::<i32, _>(|| pool.join(first, second)), ended.get()), (1, 1));
     assert_eq!(pool.run(|worker| fib(worker, 12)), 144);
 }
+
+#[test]
+#[cfg(feature = "parallel")]
+fn a_panic_stops_an_endless_reduction() {
+    let pool = crate::support::pool(2);
+    for schedule in &SCHEDULES[..4] {
+        let running = Counter::default();
+        let item = |_: &_, index: usize| match index {
+            0 => {
+                crate::support::eventually(|| running.get() > 0);
+                raise(5)
+            }
+            _ => running.add(),
+        };
+        let reduce = || pool.over(0..usize::MAX).schedule(*schedule).map_reduce(item, usize::max);
+        assert_eq!(caught::<i32, _>(reduce), 5);
+    }
+}

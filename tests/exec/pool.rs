@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
-use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Statistics, WaitPolicy, Worker};
+use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Scratch, Statistics, WaitPolicy, Worker};
 
 use crate::support::{fib, on_threads, pool, pools};
 
@@ -16,7 +16,10 @@ const _: () = {
     is_shareable::<(Schedule, Statistics, WaitPolicy)>();
 
     const fn survives_panics<T: UnwindSafe>() {}
-    survives_panics::<(&Worker, &Barrier<'_>)>();
+    survives_panics::<(&Worker, &Barrier<'_>, &Scratch)>();
+
+    // What may be done in a `const fn` must not depend on the features either.
+    assert!(std::mem::needs_drop::<Pool>());
 };
 
 #[test]
@@ -153,6 +156,13 @@ mod threads {
         let pool = pool(64);
         assert_eq!(pool.over(0..200).map(|worker, _| fib(worker, 12)), [144; 200]);
         assert_eq!(pool.broadcast(|_, barrier| barrier.wait()).len(), 64);
+    }
+
+    #[test]
+    fn an_absurd_stack_size_is_no_crash() {
+        for bytes in [0, usize::MAX / 2, usize::MAX] {
+            assert_eq!(Pool::builder().threads(2).stack_size(bytes).build().join(|_| 1, |_| 2), (1, 2));
+        }
     }
 
     #[test]

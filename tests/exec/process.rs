@@ -1,5 +1,6 @@
 //! Tests that count or limit the threads of a whole process. Each runs in a process of its own.
 
+use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs, mem, thread};
 
@@ -8,14 +9,15 @@ use ipse::exec::Pool;
 
 use crate::support::{eventually, fib, pool};
 
+const CHILD: &str = "IPSE_TEST_IS_ALONE";
+
 /// Runs the calling test again in a new process, with `IPSE_NUM_THREADS` as given, and there runs `test`.
-fn alone(num_threads: Option<&str>, test: impl FnOnce()) {
-    const CHILD: &str = "IPSE_TEST_IS_ALONE";
+pub fn alone(num_threads: Option<&str>, test: impl FnOnce()) {
     if env::var_os(CHILD).is_some() {
         return test();
     }
     let mut command = Command::new(env::current_exe().unwrap());
-    command.args(["--exact", thread::current().name().unwrap()]).env(CHILD, "1");
+    command.args(["--include-ignored", "--exact", thread::current().name().unwrap()]).env(CHILD, "1");
     command.env_remove("IPSE_NUM_THREADS").envs(num_threads.map(|value| ("IPSE_NUM_THREADS", value)));
     let output = command.output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
@@ -80,6 +82,35 @@ fn the_default_size_follows_the_cpus_that_the_process_may_use() {
         }
         assert_eq!(Pool::shared().threads(), 1);
         assert_eq!(pool(64).run(|worker| fib(worker, 20)), 6765);
+    });
+}
+
+#[test]
+#[ignore = "needs the right to make a cgroup with a CPU quota"]
+fn the_default_size_follows_the_quota_of_the_cgroup() {
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap();
+    let group = |controller: &str| {
+        groups.lines().find_map(|line| {
+            let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
+            let is_it = controllers.split(',').any(|name| name == controller);
+            is_it.then(|| PathBuf::from(format!("/sys/fs/cgroup/{controllers}{path}")))
+        })
+    };
+    let (home, quota_file) = match group("cpu") {
+        Some(version_1) => (version_1, "cpu.cfs_quota_us"),
+        None => (group("").unwrap(), "cpu.max"),
+    };
+    alone(None, || {
+        let id = std::process::id().to_string();
+        let own = home.join(format!("ipse-test-{id}"));
+        fs::create_dir(&own).unwrap();
+        // The period is 100 ms, so this is one CPU.
+        let threads = fs::write(own.join(quota_file), "100000")
+            .and_then(|()| fs::write(own.join("cgroup.procs"), &id))
+            .map(|()| Pool::shared().threads());
+        fs::write(home.join("cgroup.procs"), &id).unwrap();
+        fs::remove_dir(&own).unwrap();
+        assert_eq!(threads.unwrap(), 1);
     });
 }
 

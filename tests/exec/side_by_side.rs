@@ -39,6 +39,21 @@ fn below(worker: &Worker, levels: usize, body: impl FnOnce(&Worker) + Send) {
     }
 }
 
+/// Forks two tasks while the only other worker is busy. Each calls `leaf`, to add itself to a count of two.
+pub fn fork_unasked(pool: &Pool, leaf: impl Fn(&Counter, usize) + Sync) {
+    let (busy, pair) = (Counter::default(), Counter::default());
+    let fork_privately = |worker: &Worker| {
+        busy.meet(2);
+        // The first of these joins answers any request, so the last is private.
+        below(worker, 5, |worker| _ = worker.join(|_| leaf(&pair, 2), |_| leaf(&pair, 2)));
+    };
+    let stay_busy = |_: &Worker| {
+        busy.meet(2);
+        eventually(|| pair.get() == 1);
+    };
+    pool.join(fork_privately, stay_busy);
+}
+
 #[test]
 fn two_tasks_meet_when_the_other_worker_is_new_awake_or_asleep() {
     with_each_policy(2, |pool| {
@@ -57,19 +72,7 @@ fn two_tasks_meet_below_other_joins() {
 
 #[test]
 fn two_tasks_meet_when_the_other_worker_was_busy_at_the_fork() {
-    with_each_policy(2, |pool| {
-        let (busy, pair) = (Counter::default(), Counter::default());
-        let fork_privately = |worker: &Worker| {
-            busy.meet(2);
-            // The first of these joins answers any request, so the last is private.
-            below(worker, 5, |worker| _ = worker.join(|_| pair.meet(2), |_| pair.meet(2)));
-        };
-        let stay_busy = |_: &Worker| {
-            busy.meet(2);
-            eventually(|| pair.get() == 1);
-        };
-        pool.join(fork_privately, stay_busy);
-    });
+    with_each_policy(2, |pool| fork_unasked(pool, Counter::meet));
 }
 
 #[test]

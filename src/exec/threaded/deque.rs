@@ -262,8 +262,12 @@ impl Deque {
             // SAFETY: the owner reads this without the lock only once it knows that no thief is here.
             && let Some(run) = fork.run.with_mut(|run| unsafe { (*run).take() })
         {
-            // SAFETY: nothing refers to a private fork's latch.
-            let latch = fork.latch.with_mut(|latch| unsafe { (*latch).write(Latch::new(1, shared.lineage)) });
+            // SAFETY: nothing refers to a private fork's latch. The job's pointer does not come from a `&mut`,
+            // which the owner's reads would invalidate.
+            let latch = fork.latch.with_mut(|latch| unsafe {
+                latch.write(MaybeUninit::new(Latch::new(1, shared.lineage)));
+                (*latch).assume_init_ref()
+            });
             shared.jobs.push_back(Job { data: next.cast(), run, latch: Lineage::of(latch) });
             next = fork.older;
         }

@@ -1,6 +1,7 @@
 //! The back end with threads. docs/executor.md explains how its parts fit, and why no wake-up is lost.
 
 mod broadcast;
+mod cutoff;
 mod deque;
 mod handle;
 mod job;
@@ -16,6 +17,7 @@ mod sleep;
 mod wait;
 
 pub(super) use broadcast::Member;
+pub(super) use cutoff::Cutoff;
 pub(super) use handle::Handle;
 pub(super) use join::join;
 pub(super) use schedule::drive;

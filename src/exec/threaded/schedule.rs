@@ -5,6 +5,8 @@ use std::ops::{ControlFlow, Range};
 
 use crossbeam_utils::CachePadded;
 
+use super::Cutoff;
+use crate::exec::stride::Stride;
 use crate::exec::{Schedule, Worker};
 use crate::sync::threads::AtomicUsize;
 use crate::sync::{Mutex, Ordering};
@@ -24,7 +26,12 @@ pub(in crate::exec) fn drive<E: Send>(
     if threads <= 1 {
         return (0..count).try_for_each(|index| step(worker, index));
     }
-    let run = Run { step, end: AtomicUsize::new(count), error: Mutex::new(None) };
+    let run = Run {
+        step,
+        stride: Stride::new(count, threads),
+        cutoff: Cutoff::new(count),
+        error: Mutex::new(None),
+    };
     match schedule {
         Schedule::Adaptive => {
             // Where every fork is shared, requests never end, and say nothing about demand.
@@ -63,8 +70,8 @@ fn halves(range: Range<usize>) -> (Range<usize>, Range<usize>) {
 /// One run of a loop.
 struct Run<F, E> {
     step: F,
-    /// No index from here on need start: an error lowers it to its own, and a panic to zero.
-    end: AtomicUsize,
+    stride: Stride,
+    cutoff: Cutoff,
     /// The error with the lowest index so far.
     error: Mutex<Option<(usize, E)>>,
 }
@@ -77,6 +84,9 @@ impl<F: Fn(&Worker, usize) -> Result<(), E> + Sync, E: Send> Run<F, E> {
             if self.steps(worker, &mut range, go_on).is_break() || range.is_empty() {
                 return;
             }
+        }
+        if !self.cutoff.allows(range.start) {
+            return;
         }
         if range.len() == 1 {
             return self.halve(worker, range, grain, false);
@@ -110,28 +120,23 @@ impl<F: Fn(&Worker, usize) -> Result<(), E> + Sync, E: Send> Run<F, E> {
     /// Runs indices from the front of `range` while `go_on`. Breaks if no later index need run.
     #[inline]
     fn steps(&self, worker: &Worker, range: &mut Range<usize>, go_on: impl Fn() -> bool) -> ControlFlow<()> {
-        let stop_on_panic = Stop(&self.end);
-        let flow = loop {
-            let Some(index) = go_on().then(|| range.next()).flatten() else {
-                break ControlFlow::Continue(());
-            };
-            // Relaxed: pairs with nothing; a stale value only lets a needless item run.
-            if index >= self.end.load(Ordering::Relaxed) {
-                break ControlFlow::Break(());
+        self.cutoff.guard(|| {
+            while range.start < range.end && go_on() {
+                if !self.cutoff.allows(range.start) {
+                    return ControlFlow::Break(());
+                }
+                if let Err((index, error)) = run_stride(&self.step, worker, self.stride.take(range)) {
+                    self.fail(index, error);
+                    return ControlFlow::Break(());
+                }
             }
-            if let Err(error) = (self.step)(worker, index) {
-                self.fail(index, error);
-                break ControlFlow::Break(());
-            }
-        };
-        mem::forget(stop_on_panic);
-        flow
+            ControlFlow::Continue(())
+        })
     }
 
     #[cold]
     fn fail(&self, index: usize, error: E) {
-        // Relaxed: see `steps`.
-        self.end.fetch_min(index, Ordering::Relaxed);
+        self.cutoff.lower(index);
         let mut first = self.error.lock();
         let mut loser = Some((index, error));
         if first.as_ref().is_none_or(|&(lowest, _)| index < lowest) {
@@ -142,12 +147,12 @@ impl<F: Fn(&Worker, usize) -> Result<(), E> + Sync, E: Send> Run<F, E> {
     }
 }
 
-/// Ends a loop when dropped.
-struct Stop<'a>(&'a AtomicUsize);
-
-impl Drop for Stop<'_> {
-    fn drop(&mut self) {
-        // Relaxed: see `Run::steps`.
-        self.0.store(0, Ordering::Relaxed);
-    }
+/// Not inlined, because only of a parameter does the optimizer know that the items' writes leave `step` alone.
+#[inline(never)]
+fn run_stride<E>(
+    step: &impl Fn(&Worker, usize) -> Result<(), E>,
+    worker: &Worker,
+    mut indices: Range<usize>,
+) -> Result<(), (usize, E)> {
+    indices.try_for_each(|index| step(worker, index).map_err(|error| (index, error)))
 }
