@@ -76,11 +76,19 @@ fn tasks_that_wait_on_another_pool_do_not_pile_up_on_the_stack() {
         static OPEN: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
     }
     let (outer, inner) = (pool(3), pool(2));
-    let results = outer.over(0..2000).map(|_, _| {
+    // Long enough for tasks to be stolen, and so for their forkers to wait.
+    let pause = |micros| thread::sleep(std::time::Duration::from_micros(micros));
+    let results = outer.over(0..400).map(|_, _| {
         assert_eq!(OPEN.replace(1), 0, "a waiting worker started an unrelated task");
-        let (a, b) = inner.join(|worker| fib(worker, 6), |_| outer.run(|worker| fib(worker, 5)));
+        let caller = thread::current().id();
+        let second = |worker: &Worker| {
+            assert!(worker.index() > 0 || thread::current().id() == caller, "a caller ran another's task");
+            pause(300);
+            outer.run(|worker| fib(worker, 5))
+        };
+        let (_, result) = inner.join(|_| pause(100), second);
         OPEN.set(0);
-        a + b
+        result
     });
-    assert_eq!(results, [8 + 5; 2000]);
+    assert_eq!(results, [5; 400]);
 }
