@@ -17,8 +17,8 @@ use crate::{Attribute, Handle, Location, Trace, Tracer, Type};
 /// The operation itself is the [`root`](Self::root). An isolated operation further in has a body of its own, and
 /// appears here only as a stand-in that leads to it: see [`nested`](Self::nested).
 ///
-/// Ids are never reused, so the storage of what is erased comes back only with the body. Methods panic on an id
-/// that the body never gave out. Edits are not checked as they are made; [`verify`](Self::verify) does that.
+/// An id stays the same, and is not reused, until [`compact`](Self::compact) frees what was erased. Methods panic on
+/// an id that the body never gave out. Edits are not checked as they are made; [`verify`](Self::verify) does that.
 #[derive(Clone)]
 pub struct Body {
     pub(super) ops: Table<OpId, OpData>,

@@ -102,7 +102,7 @@ pub(crate) struct SymbolUse {
 type DivideHook = fn(&Context, &mut NewOp, &[Option<Attribute>]) -> Result<(), String>;
 type VerifyHook = fn(&Context, &Body, OpId) -> Result<(), String>;
 type SimplifyHook = fn(&mut Rewriter<'_>, OpId) -> bool;
-/// Writes what to call one result, or nothing to have it numbered.
+/// Writes what to call one result. The operation may not verify.
 type NameHook = fn(&Context, &Body, OpId, usize, &mut String);
 
 /// Describes an operation: its shape, effects, syntax, verifier and folder.
@@ -299,7 +299,7 @@ impl OpDef {
 
     #[inline]
     pub(crate) fn slot(&self, property: &str) -> Option<usize> {
-        self.properties.iter().position(|listed| listed.name == property)
+        self.properties.iter().position(|listed| listed.is_called(property))
     }
 
     #[inline]

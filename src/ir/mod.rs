@@ -7,6 +7,7 @@
 //! Operations with no description are kept as they are.
 
 mod body;
+mod compact;
 mod def;
 mod dialect;
 mod dominance;

@@ -61,14 +61,14 @@ impl NewOp {
     /// Adds operands.
     #[inline]
     pub fn operands(&mut self, values: impl IntoIterator<Item = ValueId>) -> &mut Self {
-        self.operands.extend(values);
+        values.into_iter().for_each(|value| self.operands.push(value));
         self
     }
 
     /// Adds results of these types.
     #[inline]
     pub fn results(&mut self, types: impl IntoIterator<Item = Type>) -> &mut Self {
-        self.results.extend(types);
+        types.into_iter().for_each(|ty| self.results.push(ty));
         self
     }
 

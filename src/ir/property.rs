@@ -65,6 +65,12 @@ impl Property {
         Self { presence: Presence::Optional, ..self }
     }
 
+    /// The name is most often the very same constant, which saves comparing the bytes.
+    #[inline]
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        std::ptr::eq(self.name, name) || self.name == name
+    }
+
     pub(crate) fn is_required(&self) -> bool {
         self.presence == Presence::Required
     }

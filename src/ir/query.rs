@@ -32,7 +32,7 @@ impl Body {
     }
 
     /// The operands that it doesn't pass to a successor.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn own_operands(&self, op: OpId) -> &[ValueId] {
         let operands = self.operands(op);
         self.edges(op).first().map_or(operands, |edge| &operands[..edge.operands.range().start])
@@ -109,7 +109,7 @@ impl Body {
     }
 
     /// The property values, in the order of the description.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slots(&self, op: OpId) -> &[Option<Attribute>] {
         let (body, op) = self.behind(op);
         &body.properties[body.slot_range(op)]
@@ -204,7 +204,8 @@ impl Body {
     /// Where an operation's own data is: in its nested body, if it has one.
     #[inline]
     pub(crate) fn behind(&self, op: OpId) -> (&Body, OpId) {
-        self.nested(op).map_or((self, op), |nested| (nested, nested.root()))
+        let nested = if self.def(op).has(Trait::Isolated) { self.nested(op) } else { None };
+        nested.map_or((self, op), |nested| (nested, nested.root()))
     }
 
     #[inline]

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::{Arity, Body, Constraint, OpId, Trait};
+use super::{Arity, Body, Constraint, OpId, Property, Trait};
 use crate::builtin::spelling::{abbreviated, comma_separated};
-use crate::{Context, Type};
+use crate::{Attribute, Context, Type};
 
 /// Checks all that doesn't depend on dominance or on symbols. The error follows the words "'name' op".
 #[inline]
@@ -13,31 +13,25 @@ pub(crate) fn verify_op(cx: &Context, body: &Body, op: OpId) -> Result<(), Strin
     if def.has(Trait::Unknown) {
         return Ok(());
     }
-    let (operands, results) = (body.types(body.own_operands(op)), body.result_types(op));
+    let (operands, results) = (body.own_operands(op), body.result_types(op));
     count("operand", def.operands.0, operands.len())?;
     count("result", def.results.0, results.len())?;
     count("region", def.regions, body.regions(op).len())?;
     count("successor", def.successors, body.successors(op).len())?;
     for (property, &value) in def.properties.iter().zip(body.slots(op)) {
-        match value {
-            None if property.is_required() => return Err(format!("requires attribute '{}'", property.name)),
-            Some(value) if !property.accepts(cx, value) => {
-                let (name, description) = (property.name, property.description());
-                return Err(format!(
-                    "attribute '{name}' must be {description}, but got {}",
-                    abbreviated(value.display(cx))
-                ));
-            }
-            _ => {}
+        if !value.map_or(!property.is_required(), |value| property.accepts(cx, value)) {
+            return Err(wrong_property(cx, property, value));
         }
     }
-    each(cx, "operand", def.operands.1, operands.clone())?;
-    each(cx, "result", def.results.1, results.clone())?;
-    if def.has(Trait::SameTypes) {
-        let first = operands.clone().next().or(results.clone().next());
-        if operands.clone().any(|ty| Some(ty) != first) || results.clone().any(|ty| Some(ty) != first) {
-            return Err("requires the same type for all operands and results".into());
-        }
+    let operand = each(cx, "operand", def.operands.1, body.types(operands), None)?;
+    // Asking the context about a type is the slow part, and the results mostly have that of the operands.
+    let accepted = operand.filter(|_| std::ptr::fn_addr_eq(def.operands.1.accepts, def.results.1.accepts));
+    let result = each(cx, "result", def.results.1, results.clone(), accepted)?;
+    let shared = operand.or(result);
+    if def.has(Trait::SameTypes)
+        && (body.types(operands).any(|ty| Some(ty) != shared) || results.clone().any(|ty| Some(ty) != shared))
+    {
+        return Err("requires the same type for all operands and results".into());
     }
     if def.has(Trait::Branch) {
         (0..body.successors(op).len()).try_for_each(|index| passed_operands(cx, body, op, index))?;
@@ -45,7 +39,7 @@ pub(crate) fn verify_op(cx: &Context, body: &Body, op: OpId) -> Result<(), Strin
     def.verify.map_or(Ok(()), |verify| verify(cx, body, op))
 }
 
-#[inline]
+#[inline(always)]
 fn count(part: &str, arity: Arity, found: usize) -> Result<(), String> {
     if arity.allows(found) { Ok(()) } else { Err(wrong_count(part, arity, found)) }
 }
@@ -57,24 +51,37 @@ fn wrong_count(part: &str, arity: Arity, found: usize) -> String {
     format!("expected {}{or_more} {part}{plural}, but found {found}", arity.least())
 }
 
-#[inline]
+#[cold]
+fn wrong_property(cx: &Context, property: &Property, value: Option<Attribute>) -> String {
+    let (name, description) = (property.name, property.description());
+    match value {
+        Some(value) => {
+            format!("attribute '{name}' must be {description}, but got {}", abbreviated(value.display(cx)))
+        }
+        None => format!("requires attribute '{name}'"),
+    }
+}
+
+/// `accepted` is a type that is known to meet the constraint. Returns the last such.
+#[inline(always)]
 fn each(
     cx: &Context,
     part: &str,
     constraint: Constraint,
     types: impl Iterator<Item = Type>,
-) -> Result<(), String> {
-    let mut accepted = None;
+    mut accepted: Option<Type>,
+) -> Result<Option<Type>, String> {
     for (index, ty) in types.enumerate() {
         if accepted.replace(ty) != Some(ty) && !(constraint.accepts)(cx, ty) {
-            return Err(format!(
-                "{part} #{index} must be {}, but got {}",
-                constraint.description,
-                types_list(cx, [ty])
-            ));
+            return Err(wrong_type(cx, part, index, constraint, ty));
         }
     }
-    Ok(())
+    Ok(accepted)
+}
+
+#[cold]
+fn wrong_type(cx: &Context, part: &str, index: usize, constraint: Constraint, ty: Type) -> String {
+    format!("{part} #{index} must be {}, but got {}", constraint.description, types_list(cx, [ty]))
 }
 
 fn passed_operands(cx: &Context, body: &Body, op: OpId, index: usize) -> Result<(), String> {

@@ -13,6 +13,8 @@ const MAX_VISITS_PER_OP: usize = 64;
 
 /// `canonicalize`: folds constants, applies algebraic identities, takes branches and loops whose way is known, and
 /// removes dead code. It works from a list, so an operation is looked at again only if something near it changed.
+///
+/// It [compacts](Body::compact) a body that has lost many operations, so ids don't last through it.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Canonicalize {
@@ -64,6 +66,9 @@ impl Canonicalize {
             if visits.is_empty() || rewriter.is_idle() {
                 break;
             }
+        }
+        if body.is_sparse() {
+            body.compact();
         }
         [rewrites as u64]
     }

@@ -1,7 +1,8 @@
 //! Reads the input, and writes output so that a failure leaves the old file as it was.
 
+use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 
 use crate::Failure;
@@ -19,10 +20,10 @@ pub(crate) fn read(path: Option<&Path>) -> Result<Vec<u8>, Failure> {
     }
 }
 
-pub(crate) fn write(path: Option<&Path>, text: &str) -> Result<(), Failure> {
+pub(crate) fn write(path: Option<&Path>, text: &dyn Display) -> Result<(), Failure> {
     let written = match path {
         Some(path) => replace(path, text),
-        None => io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()),
+        None => pour(io::stdout().lock(), text),
     };
     match written {
         // Whoever closed the pipe has what they wanted.
@@ -34,17 +35,22 @@ pub(crate) fn write(path: Option<&Path>, text: &str) -> Result<(), Failure> {
     }
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+fn pour(out: impl Write, text: &dyn Display) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 18, out);
+    write!(out, "{text}").and_then(|()| out.flush())
+}
+
+fn replace(path: &Path, text: &dyn Display) -> io::Result<()> {
     // A device, a pipe or a link is written through, and so is a file in a folder that we can't add to.
     let old = fs::symlink_metadata(path).ok();
     let is_replaceable = old.as_ref().is_none_or(|old| old.is_file() && !old.permissions().readonly());
     let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    let Some(mut file) = is_replaceable.then(|| File::create_new(&draft).ok()).flatten() else {
-        return fs::write(path, text);
+    let Some(file) = is_replaceable.then(|| File::create_new(&draft).ok()).flatten() else {
+        return pour(File::create(path)?, text);
     };
     let moved = old
         .map_or(Ok(()), |old| file.set_permissions(old.permissions()))
-        .and_then(|()| file.write_all(text.as_bytes()))
+        .and_then(|()| pour(file, text))
         .and_then(|()| fs::rename(&draft, path));
     moved.inspect_err(|_| drop(fs::remove_file(&draft)))
 }

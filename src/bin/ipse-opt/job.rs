@@ -1,6 +1,6 @@
 //! One run of the program: read, transform and print each part of the input, then report.
 
-use std::fmt::Write;
+use std::fmt;
 use std::time::{Duration, Instant};
 
 use ipse::diagnostics::Diagnostic;
@@ -27,9 +27,10 @@ struct Job<'a> {
     manager: PassManager<'a, Body>,
     parse_options: ParseOptions,
     print_options: PrintOptions,
+    /// The text of the parts before the current one.
     output: String,
     times: Times,
-    /// Freed when the next part is read. The last is left to the operating system, which is quicker.
+    /// The current part, if it went well. The last goes straight to the output, and is never freed.
     module: Option<Body>,
 }
 
@@ -72,7 +73,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
     let mut verdict = Verdict::Passed;
     for (index, part) in source.parts(arguments.split_marker.as_deref()).into_iter().enumerate() {
         if let Some(marker) = arguments.split_marker.as_ref().filter(|_| index > 0) {
-            job.output.extend([marker, "\n"]);
+            job.finish_part(marker);
         }
         let (outcome, diagnostics) = job.transform(part);
         report::plain(dumps.take());
@@ -82,7 +83,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
     }
     // Standard output gets the parts that went well, but a file is all or nothing.
     if verdict == Verdict::Passed || arguments.output.is_none() {
-        files::write(arguments.output.as_deref(), &job.output)?;
+        let text =
+            format_args!("{}{}", job.output, printed(&job.cx, job.module.as_ref(), &job.print_options));
+        timed(&mut job.times.printing, || files::write(arguments.output.as_deref(), &text))?;
     }
     job.report(&profile)?;
     std::mem::forget((job.cx, job.module));
@@ -103,25 +106,39 @@ fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
     result
 }
 
+fn printed<'a>(
+    cx: &'a Context,
+    module: Option<&'a Body>,
+    options: &'a PrintOptions,
+) -> impl fmt::Display + 'a {
+    fmt::from_fn(move |out| {
+        module.map_or(Ok(()), |module| writeln!(out, "{}", text::display(cx, module, options)))
+    })
+}
+
 impl Job<'_> {
+    fn finish_part(&mut self, marker: &str) {
+        let module = self.module.take();
+        let text = printed(&self.cx, module.as_ref(), &self.print_options);
+        self.output += &timed(&mut self.times.printing, || format!("{text}{marker}\n"));
+    }
+
     fn transform(&mut self, part: Part<'_>) -> (Verdict, Vec<Diagnostic>) {
-        let Self { cx, manager, times, output, .. } = self;
+        let Self { cx, manager, times, .. } = self;
         let options = self.parse_options.clone().first_line(part.first_line);
-        let module = match timed(&mut times.parsing, || text::parse_module(cx, part.text, &options)) {
-            Ok(module) => self.module.insert(module),
+        let mut module = match timed(&mut times.parsing, || text::parse_module(cx, part.text, &options)) {
+            Ok(module) => module,
             Err(error) => return (Verdict::Failed, error.diagnostics().to_vec()),
         };
         let outcome = timed(&mut times.passes, || {
-            if self.arguments.collect { manager.run_and_collect(cx, module) } else { manager.run(cx, module) }
+            if self.arguments.collect {
+                manager.run_and_collect(cx, &mut module)
+            } else {
+                manager.run(cx, &mut module)
+            }
         });
-        if outcome.is_err() {
-            return (Verdict::Failed, cx.take_diagnostics());
-        }
-        let printed = timed(&mut times.printing, || {
-            writeln!(output, "{}", text::display(cx, module, &self.print_options))
-        });
-        printed.expect("every value that was parsed can be printed");
-        (Verdict::Passed, cx.take_diagnostics())
+        self.module = outcome.is_ok().then_some(module);
+        (if outcome.is_ok() { Verdict::Passed } else { Verdict::Failed }, cx.take_diagnostics())
     }
 
     /// Shows a part's diagnostics, or what is wrong with them.
@@ -166,6 +183,6 @@ impl Job<'_> {
             report::plain(format_args!("=== Uniquer statistics ===\n{}", self.cx.statistics()));
         }
         let trace_file = self.arguments.trace_file.as_deref();
-        trace_file.map_or(Ok(()), |path| files::write(Some(path), &profile.chrome_trace().to_string()))
+        trace_file.map_or(Ok(()), |path| files::write(Some(path), &profile.chrome_trace()))
     }
 }

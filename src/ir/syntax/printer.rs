@@ -181,10 +181,10 @@ impl<'a> OpPrinter<'a> {
     ) -> &mut Self {
         let (cx, body) = (self.cx, self.body);
         let mut entries = SmallVec::<[(&[u8], Attribute); 4]>::new();
-        for (property, value) in body.def(op).properties.iter().zip(body.slots(op)) {
-            entries.extend(
-                value.filter(|_| !is_shown(property.name)).map(|value| (property.name.as_bytes(), value)),
-            );
+        for (property, &value) in body.def(op).properties.iter().zip(body.slots(op)) {
+            if let Some(value) = value.filter(|_| !is_shown(property.name)) {
+                entries.push((property.name.as_bytes(), value));
+            }
         }
         if let Some(dictionary) = body.attributes(op) {
             let named = cx.get(dictionary).entries().iter();

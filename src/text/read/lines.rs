@@ -4,37 +4,55 @@ use std::num::NonZeroU32;
 
 use crate::ir::Origin;
 
+/// Up to this far ahead, finding each line's end is quicker than counting them all at once.
+const NEAR: usize = 256;
+
 #[derive(Clone, Copy)]
 pub(super) struct Lines {
-    offset: usize,
     line: usize,
     line_start: usize,
+    /// The line has no newline before here.
+    searched: usize,
 }
 
 impl Lines {
     pub(super) fn new(first_line: NonZeroU32) -> Self {
-        Self { offset: 0, line: first_line.get() as usize, line_start: 0 }
+        Self { line: first_line.get() as usize, line_start: 0, searched: 0 }
     }
 
     /// The line, and the column in bytes from 1. Both stop at their greatest value.
     #[inline]
     pub(super) fn locate(&mut self, text: &[u8], offset: usize) -> (NonZeroU32, u32) {
-        if offset < self.line_start {
-            self.line -= memchr::memchr_iter(b'\n', &text[offset..self.line_start]).count();
-            self.line_start = memchr::memrchr(b'\n', &text[..offset]).map_or(0, |newline| newline + 1);
-        } else if let Some(last) =
-            text.get(self.offset..offset).and_then(|gap| gap.iter().rposition(|&byte| byte == b'\n'))
-        {
-            let gap = &text[self.offset..self.offset + last];
-            self.line += 1 + memchr::memchr_iter(b'\n', gap).count();
-            self.line_start = self.offset + last + 1;
+        if offset < self.line_start || offset > self.searched + NEAR {
+            self.jump(text, offset);
         }
-        self.offset = offset;
+        while self.searched < offset {
+            match memchr::memchr(b'\n', &text[self.searched..]).map(|length| self.searched + length) {
+                Some(newline) if newline < offset => {
+                    *self = Self { line: self.line + 1, line_start: newline + 1, searched: newline + 1 }
+                }
+                later => self.searched = later.unwrap_or(text.len()),
+            }
+        }
         let clamped = |number: usize| u32::try_from(number).unwrap_or(u32::MAX);
         (
             NonZeroU32::new(clamped(self.line)).unwrap_or(NonZeroU32::MIN),
             clamped(offset - self.line_start + 1),
         )
+    }
+
+    #[cold]
+    fn jump(&mut self, text: &[u8], offset: usize) {
+        let newlines = |range| memchr::memchr_iter(b'\n', &text[range]).count();
+        let line = if offset < self.line_start {
+            self.line - newlines(offset..self.line_start)
+        } else {
+            self.line + newlines(self.searched..offset)
+        };
+        if line != self.line {
+            self.line_start = memchr::memrchr(b'\n', &text[..offset]).map_or(0, |newline| newline + 1);
+        }
+        (self.line, self.searched) = (line, offset);
     }
 
     #[inline]

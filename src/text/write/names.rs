@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use crate::Context;
-use crate::ir::{BlockId, Body, OpId, RegionId, Table, ValueId, verify_op};
+use crate::ir::{BlockId, Body, OpId, RegionId, Table, ValueId};
 use crate::text::PrintOptions;
 
 /// The next free numbers. Sibling regions start from the same ones.
@@ -38,7 +38,8 @@ impl<'a> Names<'a> {
         counters: Counters,
         outer: Option<&'a Self>,
     ) -> Self {
-        let (text, words, nested) = Default::default();
+        let (text, (words, nested)) =
+            (String::with_capacity(6 * body.ops_made().min(1 << 16)), Default::default());
         let mut names = Self {
             text,
             values: body.per_value(0..0),
@@ -134,7 +135,7 @@ impl<'a> Names<'a> {
         counters: &mut Counters,
         words: &mut Vec<ValueId>,
     ) -> bool {
-        let Some(hint) = body.def(op).result_names.filter(|_| verify_op(cx, body, op).is_ok()) else {
+        let Some(hint) = body.def(op).result_names else {
             return false;
         };
         for (index, result) in body.results(op).enumerate() {
@@ -164,7 +165,7 @@ impl<'a> Names<'a> {
         let offset =
             |text: &String| u32::try_from(text.len()).expect("a function's names take less than 4 GiB");
         let start = offset(&self.text);
-        self.text.extend(parts);
+        parts.into_iter().for_each(|part| self.text.push_str(part));
         self.values[value] = start..offset(&self.text);
     }
 }

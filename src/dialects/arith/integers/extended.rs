@@ -39,7 +39,7 @@ pub static ADDUI_EXTENDED: OpDef = OpDef::new("arith.addui_extended")
             "requires the overflow to be i1, in the shape of the sum",
         )
     })
-    .result_names(|_, _, _, index, name| name.push_str(["sum", "overflow"][index]))
+    .result_names(|_, _, _, index, name| name.push_str(if index == 0 { "sum" } else { "overflow" }))
     .simplifier(|rewriter, op| {
         simplify(rewriter, op, &ADDI, Binary::Add, |operands| {
             let fits =
@@ -53,7 +53,7 @@ const fn product(name: &'static str) -> OpDef {
     plain(name)
         .results(Arity::Exactly(2), INTEGERS)
         .commutative()
-        .result_names(|_, _, _, index, name| name.push_str(["low", "high"][index]))
+        .result_names(|_, _, _, index, name| name.push_str(if index == 0 { "low" } else { "high" }))
 }
 
 /// `arith.mulsi_extended`: the lower and the upper half of the signed product.

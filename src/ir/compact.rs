@@ -1,0 +1,79 @@
+//! Gives back the storage of what was erased.
+
+use super::body::Source;
+use super::ids::{Id, Span, narrow};
+use super::{Body, OpId, Table, ValueId};
+
+impl Body {
+    /// Frees the storage of erased operations and values. **The others get new ids**; blocks and regions keep
+    /// theirs. Nested bodies are left as they are.
+    pub fn compact(&mut self) {
+        let ops = renumber(self.ops.ids().map(|op| op == self.root() || self.parent_block(op).is_some()));
+        // An erased value that is still used stays, for the verifier to report.
+        let values = renumber(self.values.ids().map(|value| self.is_defined(value) || self.is_used(value)));
+        let op_id = |op: OpId| ops[op].expect("only operations that are there are linked");
+        let value_id = |value: ValueId| values[value].expect("the value is defined or used");
+
+        retain(&mut self.values, &values);
+        for value in &mut self.values.entries {
+            value.first_use = None;
+            if let Source::Result(op) = &mut value.source {
+                *op = op_id(*op);
+            }
+        }
+
+        retain(&mut self.ops, &ops);
+        let (old_operands, old_properties) =
+            (std::mem::take(&mut self.operands), std::mem::take(&mut self.properties));
+        self.operands.reserve_exact(self.ops.entries.iter().map(|op| op.operands.range().len()).sum());
+        self.uses.entries = Vec::with_capacity(self.operands.capacity());
+        self.properties.reserve_exact(self.ops.entries.iter().map(|op| op.def.properties.len()).sum());
+        for op in self.ops.ids() {
+            let operands =
+                old_operands[self.ops[op].operands.range()].iter().map(|&operand| value_id(operand));
+            self.ops[op].operands = self.add_operands(op, operands);
+            let slots = if self.nested(op).is_none() { self.slot_range(op) } else { 0..0 };
+            let data = &mut self.ops[op];
+            data.properties = narrow(self.properties.len());
+            self.properties.extend_from_slice(&old_properties[slots]);
+            let results = data.results.range();
+            let first =
+                results.clone().next().map_or(0, |first| value_id(ValueId::from_index(first)).index());
+            data.results = Span::new(first, results.len());
+            (data.links.previous, data.links.next) =
+                (data.links.previous.map(op_id), data.links.next.map(op_id));
+        }
+
+        // A block that went with its operation still lists what was in it.
+        for block in &mut self.blocks.entries {
+            (block.first_op, block.last_op) =
+                (block.first_op.and_then(|op| ops[op]), block.last_op.and_then(|op| ops[op]));
+            block.arguments.iter_mut().for_each(|argument| *argument = value_id(*argument));
+            block.predecessors.iter_mut().for_each(|(op, _)| *op = op_id(*op));
+        }
+        self.regions.entries.iter_mut().for_each(|region| region.owner = region.owner.map(op_id));
+    }
+
+    /// Whether enough has been erased for [`Self::compact`] to be worth its time.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.ops.entries.iter().filter(|op| op.block.is_none()).count() > 8 + self.ops.len() / 4
+    }
+
+    fn is_defined(&self, value: ValueId) -> bool {
+        matches!(self.values[value].source, Source::Result(_) | Source::Argument(_))
+    }
+}
+
+/// The new id of each entry that is kept. The order stays, and so an operation's results stay next to each other.
+fn renumber<I: Id>(is_kept: impl Iterator<Item = bool>) -> Table<I, Option<I>> {
+    let mut next = (0..).map(I::from_index);
+    let mut ids = Table::default();
+    ids.entries.extend(is_kept.map(|is_kept| if is_kept { next.next() } else { None }));
+    ids
+}
+
+fn retain<I: Id, T>(table: &mut Table<I, T>, ids: &Table<I, Option<I>>) {
+    let mut ids = ids.entries.iter();
+    table.entries.retain(|_| ids.next().is_some_and(Option::is_some));
+    table.entries.shrink_to_fit();
+}
