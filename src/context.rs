@@ -254,19 +254,3 @@ impl ContextBuilder {
         }
     }
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../tests/compile_fail/uniquer.md")]
-struct MustNotCompile;
-
-#[cold]
-#[track_caller]
-fn stale(handle: impl AnyHandle) -> ! {
-    panic!("{handle:?} is from another context, or its value was collected")
-}
-
-#[cold]
-#[track_caller]
-fn invalid(kind: &str, error: InvalidValue) -> ! {
-    panic!("invalid `{kind}`: {error}")
-}

@@ -1,4 +1,16 @@
 //! A concurrent interner and a parallel pass manager for compilers.
+//!
+//! A [`Context`] gives equal values one [`Handle`], from any thread, and can [free](Context::collect) those that are
+//! no longer needed. Implement [`Kind`] to intern values of your own, or use MLIR's from [`builtin`] and [`affine`].
+//! [`pass`] runs passes over the functions of any IR in parallel, on the work-stealing pool of [`exec`].
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `parallel` | threads; without it the same API compiles to cells and loops |
+//! | `ir` | the modules `ir`, `text`, `dialects` and `transforms`: an IR in MLIR's model, and its text |
+//! | `cli` | the `ipse-opt` program |
+//!
+//! All three are on by default. The guides are in the package's `docs` folder.
 #![deny(unsafe_code)]
 
 #[allow(unsafe_code)]
@@ -45,3 +57,27 @@ pub use uniquer::{
     AlreadySet, AnyHandle, Attribute, Collected, Handle, KindStatistics, Location, SetOnce, Statistics,
     Trace, Tracer, Type,
 };
+
+/// Runs the Rust in the README and the guides.
+#[cfg(doctest)]
+mod guides {
+    macro_rules! guides {
+        ($($(#[$condition:meta])? $name:ident: $path:literal,)*) => {$(
+            $(#[$condition])?
+            #[doc = include_str!(concat!("../", $path))]
+            mod $name {}
+        )*};
+    }
+
+    guides! {
+        readme: "README.md",
+        builtins: "docs/builtins.md",
+        embedding: "docs/embedding.md",
+        executor: "docs/executor.md",
+        #[cfg(feature = "ir")]
+        ir: "docs/ir.md",
+        memory: "docs/memory.md",
+        passes: "docs/passes.md",
+        must_not_compile: "tests/compile_fail/uniquer.md",
+    }
+}
