@@ -113,13 +113,25 @@ impl Context {
     /// Returns the handle of the value that `key` stands for, if there is one. It inserts nothing.
     #[inline]
     pub fn find<K: Kind>(&self, key: &impl Key<K>) -> Option<Handle<K>> {
-        self.uniquer.find(key, |value| key.matches(value))
+        self.uniquer.find(
+            key,
+            #[inline(always)]
+            move |value| key.matches(value),
+        )
     }
 
-    /// As [`find`](Self::find), in this thread's cache alone.
+    /// As [`intern_by`](Self::intern_by), for a key that may not be in its normal form. What is found is known to
+    /// be, so `is_normal` is asked only before an insertion. It gives `None` for any key that can't go in as it is.
     #[inline]
-    pub(crate) fn find_cached<K: Kind>(&self, key: &impl Key<K>) -> Option<Handle<K>> {
-        self.uniquer.find_cached(key, |value| key.matches(value))
+    pub(crate) fn intern_if_normal<K: Kind, Q: Key<K>>(
+        &self,
+        key: Q,
+        is_normal: impl FnOnce(&Self, &Q) -> bool,
+    ) -> Option<Handle<K>> {
+        let build = move |key: Q, hash| {
+            if is_normal(self, &key) { self.check_new(key.build(self), hash).map_err(drop) } else { Err(()) }
+        };
+        self.uniquer.intern(key, Key::matches, build).ok()
     }
 
     /// Reads a value, without a lock.
@@ -253,4 +265,16 @@ impl ContextBuilder {
             diagnostics: Sink::new(self.handler),
         }
     }
+}
+
+#[cold]
+#[track_caller]
+fn stale(handle: impl AnyHandle) -> ! {
+    panic!("{handle:?} is from another context, or its value was collected")
+}
+
+#[cold]
+#[track_caller]
+fn invalid(kind: &str, error: InvalidValue) -> ! {
+    panic!("invalid `{kind}`: {error}")
 }

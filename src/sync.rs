@@ -23,6 +23,14 @@ pub(crate) const MODELLED: bool = cfg!(ipse_loom);
 /// Whether more than one thread can use a lock or an atomic.
 pub(crate) const THREADED: bool = cfg!(feature = "parallel");
 
+/// Goes between a `SeqCst` store and a `SeqCst` load that must not pass it. Real ones don't, but loom takes them for
+/// release and acquire, and honours only fences.
+#[inline]
+pub(crate) fn model_seq_cst() {
+    #[cfg(ipse_loom)]
+    loom::sync::atomic::fence(Ordering::SeqCst);
+}
+
 /// A process-wide source of numbers that never repeat.
 ///
 /// It is a real atomic in every build, since unrelated threads may each make contexts of their own.

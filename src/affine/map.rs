@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use smallvec::SmallVec;
 
+use super::node::Node;
 use super::{AffineExpr, AffineTerm};
 use crate::builtin::spelling::comma_separated;
 use crate::{Attribute, Context, Handle, InvalidValue, Key, Kind, Printer};
@@ -16,60 +17,58 @@ crate::traced! {
         dim_count: u32,
         symbol_count: u32,
         results: Box<[Handle<AffineExpr>]>,
-        /// A hash of the results' trees and not their handles, so that a lookup need not intern them first.
-        digest: u64,
+        /// The results' trees again, one after another, so that a lookup need not intern or read the results.
+        nodes: Box<[Node]>,
     }
 }
 
 impl Hash for AffineMap {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.digest.hash(state);
+        digest(self.dim_count, self.symbol_count, [&*self.nodes]).hash(state);
     }
 }
 
+#[inline]
+fn digest<'a>(dim_count: u32, symbol_count: u32, trees: impl IntoIterator<Item = &'a [Node]>) -> u64 {
+    let counts = u64::from(dim_count) << 32 | u64::from(symbol_count);
+    trees
+        .into_iter()
+        .fold(counts, |digest, nodes| nodes.iter().fold(digest, |digest, node| node.mix_into(digest)))
+}
+
+#[derive(Clone, Copy)]
 struct MapKey<'a> {
-    cx: &'a Context,
     dim_count: u32,
     symbol_count: u32,
     results: &'a [AffineExpr],
-    digest: u64,
-}
-
-impl<'a> MapKey<'a> {
-    #[inline]
-    fn new(cx: &'a Context, dim_count: u32, symbol_count: u32, results: &'a [AffineExpr]) -> Self {
-        let counts = u64::from(dim_count) << 32 | u64::from(symbol_count);
-        let digest = results.iter().fold(counts, |digest, result| result.view().mix_into(digest));
-        Self { cx, dim_count, symbol_count, results, digest }
-    }
 }
 
 impl Hash for MapKey<'_> {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.digest.hash(state);
+        digest(self.dim_count, self.symbol_count, self.results.iter().map(|result| &*result.nodes))
+            .hash(state);
     }
 }
 
 impl Key<AffineMap> for MapKey<'_> {
     #[inline(always)]
     fn matches(&self, map: &AffineMap) -> bool {
-        (map.dim_count, map.symbol_count, map.results.len())
-            == (self.dim_count, self.symbol_count, self.results.len())
-            && map
-                .results
-                .iter()
-                .zip(self.results)
-                .all(|(&stored, result)| self.cx.get(stored).view() == result.view())
+        // A list of nodes is a list of whole trees in only one way.
+        let rest =
+            self.results.iter().try_fold(&*map.nodes, |rest, result| rest.strip_prefix(&*result.nodes));
+        (map.dim_count, map.symbol_count) == (self.dim_count, self.symbol_count)
+            && rest.is_some_and(<[_]>::is_empty)
     }
 
     fn build(self, cx: &Context) -> AffineMap {
-        let Self { dim_count, symbol_count, results, digest, .. } = self;
+        let Self { dim_count, symbol_count, results } = self;
+        let nodes = results.iter().flat_map(|result| result.nodes.iter().copied()).collect();
         AffineMap {
             dim_count,
             symbol_count,
             results: results.iter().map(|result| result.intern(cx)).collect(),
-            digest,
+            nodes,
         }
     }
 }
@@ -86,9 +85,14 @@ impl AffineMap {
         symbol_count: u32,
         results: &[AffineExpr],
     ) -> Result<Handle<Self>, InvalidValue> {
-        let key = MapKey::new(cx, dim_count, symbol_count, results);
+        let key = MapKey { dim_count, symbol_count, results };
         // Interning an affine value builds it before it takes the lock, so look first.
-        cx.find::<Self>(&key).map_or_else(|| cx.try_intern_by::<Self>(key), Ok)
+        cx.find::<Self>(&key).map_or_else(|| Self::insert(cx, key), Ok)
+    }
+
+    #[inline(never)]
+    fn insert(cx: &Context, key: MapKey<'_>) -> Result<Handle<Self>, InvalidValue> {
+        cx.try_intern_by::<Self>(key)
     }
 
     /// Interns the map that returns its dimensions unchanged.

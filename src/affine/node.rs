@@ -1,5 +1,7 @@
 //! The nodes that an expression lists in postfix order.
 
+use crate::{Trace, Tracer};
+
 /// A binary operator. Subtraction and negation are written with `Add` and `Mul`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum AffineOp {
@@ -154,8 +156,14 @@ impl Node {
     #[inline]
     pub(super) fn mix_into(self, digest: u64) -> u64 {
         const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        (digest.rotate_left(23) ^ self.summary).wrapping_mul(GOLDEN_RATIO).wrapping_add_signed(self.payload)
+        // The multiplication doesn't depend on the digest, so those of all the nodes overlap.
+        let own = (self.summary.rotate_left(40) ^ self.payload.cast_unsigned()).wrapping_mul(GOLDEN_RATIO);
+        digest.rotate_left(23).wrapping_add(own)
     }
+}
+
+impl Trace for Node {
+    fn trace(&self, _: &mut Tracer<'_>) {}
 }
 
 fn greatest_common_divisor(mut a: u64, mut b: u64) -> u64 {

@@ -48,6 +48,25 @@ struct NarrowKey {
     value: i64,
 }
 
+impl NarrowKey {
+    /// Whether the type is an integer type that reads the value as it is.
+    #[inline]
+    fn is_normal(&self, cx: &Context) -> bool {
+        reading(cx, self.ty).is_ok_and(|(width, signedness)| {
+            narrow(&IntValue::new(width, self.value), signedness) == Some(self.value)
+        })
+    }
+}
+
+/// The number as its type reads it, if that fits.
+#[inline]
+fn narrow(value: &IntValue, signedness: Signedness) -> Option<i64> {
+    match signedness {
+        Signedness::Unsigned => value.to_u64().and_then(|value| value.try_into().ok()),
+        Signedness::Signless | Signedness::Signed => value.to_i64(),
+    }
+}
+
 impl Key<IntegerAttr> for NarrowKey {
     #[inline]
     fn matches(&self, other: &IntegerAttr) -> bool {
@@ -91,7 +110,7 @@ impl IntegerAttr {
     pub fn new(cx: &Context, ty: impl Into<Type>, value: i64) -> Result<Handle<Self>, InvalidValue> {
         let ty = ty.into();
         // What is found was checked and wrapped when it went in, so a hit doesn't read the type.
-        match cx.find_cached::<Self>(&NarrowKey { ty, value }) {
+        match cx.intern_if_normal(NarrowKey { ty, value }, |cx, key| key.is_normal(cx)) {
             Some(found) => Ok(found),
             None => Self::wrap(cx, ty, value),
         }
@@ -126,11 +145,7 @@ impl IntegerAttr {
 
     #[inline]
     fn intern(cx: &Context, ty: Type, signedness: Signedness, value: &IntValue) -> Handle<Self> {
-        let narrow = match signedness {
-            Signedness::Unsigned => value.to_u64().and_then(|value| value.try_into().ok()),
-            Signedness::Signless | Signedness::Signed => value.to_i64(),
-        };
-        match narrow {
+        match narrow(value, signedness) {
             Some(value) => cx.intern_by::<Self>(NarrowKey { ty, value }),
             None => cx.intern_by::<Self>(WideKey(ty, value)),
         }

@@ -28,7 +28,11 @@ impl Body {
         self.operands.reserve_exact(self.ops.entries.iter().map(|op| op.operands.range().len()).sum());
         self.uses.entries = Vec::with_capacity(self.operands.capacity());
         self.properties.reserve_exact(self.ops.entries.iter().map(|op| op.def.properties.len()).sum());
+        let mut old_extras = std::mem::take(&mut self.extras);
+        self.extras.entries.reserve_exact(self.ops.entries.iter().filter(|op| op.extra.is_some()).count());
         for op in self.ops.ids() {
+            self.ops[op].extra =
+                self.ops[op].extra.map(|extra| self.extras.push(std::mem::take(&mut old_extras[extra])));
             let operands =
                 old_operands[self.ops[op].operands.range()].iter().map(|&operand| value_id(operand));
             self.ops[op].operands = self.add_operands(op, operands);

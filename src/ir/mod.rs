@@ -14,6 +14,7 @@ mod dominance;
 mod edit;
 mod ids;
 mod new_op;
+mod own_memory;
 mod property;
 mod query;
 mod rewrite;

@@ -77,12 +77,12 @@ pub(crate) struct Index(u32);
 
 impl Index {
     #[inline]
-    pub(crate) fn from_low_bits(bits: u64) -> Self {
+    pub(crate) const fn from_low_bits(bits: u64) -> Self {
         Self((bits & INDEX_MASK) as u32)
     }
 
     #[inline]
-    pub(crate) fn bits(self) -> u64 {
+    fn bits(self) -> u64 {
         u64::from(self.0)
     }
 

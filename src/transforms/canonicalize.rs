@@ -102,7 +102,9 @@ impl Pass<Body> for Canonicalize {
     }
 
     fn run(&self, body: &mut Body, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
-        let (cx, simplify) = (pass.context(), |cx: &Context, body: &mut Body| self.simplify(cx, body));
+        let (cx, simplify) = (pass.context(), |cx: &Context, body: &mut Body| {
+            body.in_own_memory(|body| self.simplify(cx, body))
+        });
         let [rewrites] = sum(simplify(cx, body), on_nested_bodies(cx, pass.worker(), body, &simplify));
         pass.count("rewrites", rewrites);
         Ok(())

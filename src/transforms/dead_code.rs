@@ -1,7 +1,5 @@
 //! The dead code that one operation can't see by itself: unreachable blocks, and values that only feed each other.
 
-use smallvec::SmallVec;
-
 use crate::ir::{BlockId, Body, Effects, NewOp, OpId, Rewriter, Table, Trait, ValueId};
 
 /// Returns how many blocks it removed.
@@ -122,7 +120,7 @@ impl Liveness<'_> {
             ops: body.per_op(false),
             values: body.per_value(false),
             positions,
-            pending: Vec::new(),
+            pending: Vec::with_capacity(64),
         };
         for op in body.walk(body.root()) {
             // An operation with regions stays, and is removed through the list if it is dead.
@@ -146,9 +144,11 @@ impl Liveness<'_> {
             return;
         }
         self.pending.extend(self.body.own_operands(op));
-        let arguments: SmallVec<[_; 4]> =
-            self.body.successors(op).flat_map(|block| self.body.arguments(block)).collect();
-        self.pending.extend(arguments.into_iter().filter(|argument| !self.positions.contains_key(argument)));
+        for block in self.body.successors(op) {
+            self.pending.extend(
+                self.body.arguments(block).iter().filter(|argument| !self.positions.contains_key(argument)),
+            );
+        }
     }
 
     fn need_sources(&mut self, value: ValueId) {

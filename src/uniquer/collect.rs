@@ -120,8 +120,9 @@ impl<E: Trace + ?Sized> Uniquer<E> {
             with_garbage.map(|(page, _)| page.type_id()).collect::<HashSet<_, foldhash::fast::FixedState>>()
         {
             self.table_of(kind)
-                .shards()
-                .for_each(|shard| shard.write().retain(|index| marks.contains(index)));
+                .shards
+                .each()
+                .for_each(|mut shard| shard.retain(|index| marks.contains(index)));
         }
         self.cluster.0.get_mut().retain(|index| marks.contains(index));
     }

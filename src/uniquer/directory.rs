@@ -51,6 +51,20 @@ impl Directory {
         unsafe { PagePtr::from_raw((*self.entries.load(Acquire).add(number.get())).load(Acquire)) }
     }
 
+    /// As [`Self::page`], without the checks.
+    ///
+    /// # Safety
+    /// The page is in the directory, and the caller is ordered after it was added.
+    #[inline]
+    pub(super) unsafe fn known_page(&self, number: PageNumber) -> PagePtr {
+        // Acquire, twice: as in `page`.
+        // SAFETY: every array since the page was added has it, and the caller can't see an older one.
+        unsafe {
+            PagePtr::from_raw((*self.entries.load(Acquire).add(number.get())).load(Acquire))
+                .unwrap_unchecked()
+        }
+    }
+
     /// The slot of the value that `id` names, if that is installed here and is a `K`.
     #[inline]
     pub(super) fn slot<K: 'static>(&self, id: Id) -> Option<SlotPtr> {

@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::num::NonZeroU32;
 
 use foldhash::fast::FixedState;
 
@@ -52,10 +53,10 @@ impl KeyHash {
         self.0
     }
 
-    /// For a table, whose linear probing needs better top bits than one folded multiply gives.
+    /// For a table, which needs better top bits than one folded multiply gives.
     #[inline]
-    pub(super) fn fingerprint(self) -> u32 {
-        (self.0.wrapping_mul(SPREAD) >> 32) as u32
+    pub(super) fn fingerprint(self) -> NonZeroU32 {
+        NonZeroU32::MIN | (self.0.wrapping_mul(SPREAD) >> 32) as u32
     }
 
     /// Bits that the fingerprint doesn't hold.

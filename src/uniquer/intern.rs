@@ -43,24 +43,40 @@ impl<E: ?Sized> Uniquer<E> {
         build: impl FnOnce(Q, KeyHash) -> Result<K, Error>,
     ) -> Result<Handle<K>, Error> {
         self.owner.assert_current();
-        if let Some(handle) = self.cached_and_counted(hash, |value| matches(&key, value)) {
+        if self.counting == Counting::On
+            && let Some(handle) = self.cached_and_counted(hash, |value| matches(&key, value))
+        {
             return Ok(handle);
         }
         // 2. The kind's table, from the array.
         let kind = self.kinds.get_or_publish::<K>();
         self.count(kind, Event::KindLookup);
-        if K::IN_CLUSTER {
-            // 3 and 4 at once, under the cluster's mutex.
-            let value = build(key, hash)?;
-            return Ok(self.insert_if_absent(kind, hash, value, || self.cluster.0.lock()));
-        }
-        // 3. The key's shard, under its read lock.
-        if let Some(handle) = self.read_shard(kind, hash, |value| matches(&key, value)) {
+        // 3. The key's shard, under its read lock. The cluster has none: its one mutex serves for both steps.
+        if !K::IN_CLUSTER
+            && let Some(handle) = self.read_shard(kind, hash, |value| matches(&key, value))
+        {
             return Ok(handle);
         }
-        // 4. Build with no lock held, take the write lock, probe again, and only then insert.
+        self.build_and_insert(kind, key, hash, build)
+    }
+
+    /// Step 4: build with no lock held, take the write lock, probe again, and only then insert.
+    ///
+    /// Apart from the other steps, since the fewer instructions a lookup has, the more of them the processor can
+    /// have waiting for memory at once.
+    #[inline(never)]
+    fn build_and_insert<K: Stored<E>, Q, Error>(
+        &self,
+        kind: &KindTable<E>,
+        key: Q,
+        hash: KeyHash,
+        build: impl FnOnce(Q, KeyHash) -> Result<K, Error>,
+    ) -> Result<Handle<K>, Error> {
         let value = build(key, hash)?;
-        Ok(self.insert_if_absent(kind, hash, value, || kind.shard(hash).write()))
+        Ok(match K::IN_CLUSTER {
+            true => self.insert_if_absent(kind, hash, value, || self.cluster.0.lock()),
+            false => self.insert_if_absent(kind, hash, value, || kind.shards.write(hash)),
+        })
     }
 
     /// The first three steps, which change no table.
@@ -68,26 +84,18 @@ impl<E: ?Sized> Uniquer<E> {
     pub(crate) fn find<K: Stored<E>>(
         &self,
         key: &impl Hash,
-        matches: impl Fn(&K) -> bool,
+        matches: impl Fn(&K) -> bool + Copy,
     ) -> Option<Handle<K>> {
         let hash = KeyHash::of::<K>(key);
-        self.cached(self.uncounted_stamp, hash, &matches).or_else(|| self.find_uncached(hash, matches))
-    }
-
-    /// The first step alone. It counts nothing, so a miss must be followed by `intern`.
-    #[inline]
-    pub(crate) fn find_cached<K: Stored<E>>(
-        &self,
-        key: &impl Hash,
-        matches: impl Fn(&K) -> bool,
-    ) -> Option<Handle<K>> {
-        self.cached(self.uncounted_stamp, KeyHash::of::<K>(key), matches)
+        self.cached(self.uncounted_stamp, hash, matches).or_else(|| self.find_uncached(hash, matches))
     }
 
     #[inline(never)]
     fn find_uncached<K: Stored<E>>(&self, hash: KeyHash, matches: impl Fn(&K) -> bool) -> Option<Handle<K>> {
         self.owner.assert_current();
-        if let Some(handle) = self.cached_and_counted(hash, &matches) {
+        if self.counting == Counting::On
+            && let Some(handle) = self.cached_and_counted(hash, &matches)
+        {
             return Some(handle);
         }
         let kind = self.kinds.get(TypeId::of::<K>())?;
@@ -113,15 +121,13 @@ impl<E: ?Sized> Uniquer<E> {
     }
 
     /// Step 1 while statistics are on. It is here so that the inlined step pays nothing for them.
-    #[inline]
+    #[cold]
+    #[inline(never)]
     fn cached_and_counted<K: 'static>(
         &self,
         hash: KeyHash,
         matches: impl Fn(&K) -> bool,
     ) -> Option<Handle<K>> {
-        if self.counting == Counting::Off {
-            return None;
-        }
         let handle = self.cached(self.stamp, hash, matches)?;
         self.count(self.table_of(TypeId::of::<K>()), Event::CacheHit);
         Some(handle)
@@ -134,7 +140,7 @@ impl<E: ?Sized> Uniquer<E> {
         hash: KeyHash,
         matches: impl Fn(&K) -> bool,
     ) -> Option<Handle<K>> {
-        let found = self.probe(&kind.shard(hash).read(), hash, matches)?;
+        let found = kind.shards.read(hash, |table| self.probe(table, hash, matches))?;
         Some(self.answer(kind, Event::ReadHit, hash, found))
     }
 
@@ -173,7 +179,7 @@ impl<E: ?Sized> Uniquer<E> {
                 self.directory.slot_at::<K>(index)?
             } else {
                 // SAFETY: a kind's shards list only its own values. Not asking the page saves a memory miss.
-                unsafe { self.directory.page(index.page())?.slot_of::<K>(index.position()) }
+                unsafe { self.directory.known_page(index.page()).slot_of::<K>(index.position()) }
             };
             // SAFETY: a table lists only installed values, and its lock orders us after their installation.
             unsafe { Found::check(slot, &matches) }

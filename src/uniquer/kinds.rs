@@ -7,23 +7,17 @@ use std::any::{TypeId, type_name};
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
+use super::Stored;
 use super::hash::kind_hash;
 use super::lanes::Lanes;
+use super::shards::Shards;
 use super::statistics::Counters;
-use super::table::Table;
-use super::{KeyHash, Stored};
 use crate::refcount::SlotPtr;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
-use crate::sync::{AtomicPtr, MODELLED, RwLock, THREADED};
+use crate::sync::{AtomicPtr, MODELLED};
 
 const ROOTS: usize = if MODELLED { 1 } else { 64 };
 const CHILDREN: usize = if MODELLED { 1 } else { 4 };
-const SHARDS: usize = if THREADED && !MODELLED { 64 } else { 1 };
-
-/// On a cache line of its own, since even readers write to the lock.
-#[derive(Default)]
-#[repr(align(64))]
-struct Shard(RwLock<Table>);
 
 /// All that a context has for one kind. `E` is the trait object that values are read as when their kind is unknown.
 pub(super) struct KindTable<E: ?Sized> {
@@ -35,7 +29,7 @@ pub(super) struct KindTable<E: ?Sized> {
     pub(super) lanes: Lanes,
     pub(super) counters: Counters,
     /// Left empty by the kinds of the affine cluster.
-    shards: [Shard; SHARDS],
+    pub(super) shards: Shards,
 }
 
 impl<E: ?Sized> KindTable<E> {
@@ -47,17 +41,8 @@ impl<E: ?Sized> KindTable<E> {
             children: std::array::from_fn(|_| Link::empty()),
             lanes: Lanes::new(),
             counters: Counters::new(),
-            shards: std::array::from_fn(|_| Shard::default()),
+            shards: Shards::new(),
         }
-    }
-
-    #[inline]
-    pub(super) fn shard(&self, hash: KeyHash) -> &RwLock<Table> {
-        &self.shards[hash.shard(SHARDS)].0
-    }
-
-    pub(super) fn shards(&self) -> impl Iterator<Item = &RwLock<Table>> {
-        self.shards.iter().map(|shard| &shard.0)
     }
 }
 

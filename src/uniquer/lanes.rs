@@ -9,7 +9,7 @@ use crate::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::sync::{AtomicPtr, MODELLED, Mutex, THREADED, UniqueNumbers, per_thread};
 
 /// Threads share this many, so that a thread that ends leaves no half-used page behind.
-const LANES: usize = if THREADED && !MODELLED { 32 } else { 1 };
+pub(super) const LANES: usize = if THREADED && !MODELLED { 32 } else { 1 };
 
 per_thread! {
     static LANE: Cell<Option<u8>> = Cell::new(None);
@@ -17,14 +17,17 @@ per_thread! {
 
 #[inline]
 #[allow(clippy::modulo_one, reason = "some builds have one lane")]
-fn lane_of_this_thread() -> usize {
+pub(super) fn lane_of_this_thread() -> usize {
     static THREADS: UniqueNumbers = UniqueNumbers::new();
     if LANES == 1 {
         return 0;
     }
     LANE.with(|lane| {
-        let number = lane.get().unwrap_or_else(|| THREADS.draw() as u8);
-        lane.set(Some(number));
+        let number = lane.get().unwrap_or_else(|| {
+            let drawn = THREADS.draw() as u8;
+            lane.set(Some(drawn));
+            drawn
+        });
         usize::from(number) % LANES
     })
 }

@@ -13,6 +13,7 @@ mod lanes;
 #[cfg(all(test, ipse_loom))]
 mod models;
 mod set_once;
+mod shards;
 mod statistics;
 mod table;
 mod trace;

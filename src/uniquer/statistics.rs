@@ -145,7 +145,7 @@ fn table_statistics<E: ?Sized>(table: &KindTable<E>) -> KindStatistics {
     KindStatistics {
         name: table.name,
         values: 0,
-        bytes: size_of_val(table) + table.shards().map(|shard| shard.read().heap_bytes()).sum::<usize>(),
+        bytes: size_of_val(table) + table.shards.each().map(|shard| shard.heap_bytes()).sum::<usize>(),
         cache_hits: table.counters.get(Event::CacheHit),
         kind_lookups: table.counters.get(Event::KindLookup),
         read_hits: table.counters.get(Event::ReadHit),

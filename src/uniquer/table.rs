@@ -1,41 +1,71 @@
-//! Level 2: an open-addressed table from a key's hash to its slot.
+//! Level 2: a table from a key's hash to its slot.
 //!
-//! An entry is one word that holds both 32 bits of the hash and the slot's index. So a lookup misses the
-//! processor's cache once here and once at the value, and growing reads no value and runs no user code.
+//! A bucket is one cache line of fingerprints, each 32 bits of a hash, and of slot indices. So a lookup misses the
+//! processor's cache once here and once at the value, and growing reads no value and runs no user code. A whole
+//! bucket is searched without a branch: one that depended on the line would be mispredicted, and keep the processor
+//! from starting on whatever comes next while it waits.
+
+use std::num::NonZeroU32;
 
 use super::KeyHash;
 use crate::refcount::Index;
 use crate::sync::MODELLED;
 
-const MIN_CAPACITY: usize = if MODELLED { 2 } else { 8 };
+const BUCKET_LEN: usize = if MODELLED { 2 } else { 8 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u64);
+/// It fills from the front, and what doesn't fit goes on to the next.
+#[derive(Clone)]
+#[repr(C, align(64))]
+struct Bucket {
+    /// Zero where there is no entry.
+    fingerprints: [u32; BUCKET_LEN],
+    indices: [Index; BUCKET_LEN],
+}
 
-impl Entry {
-    const EMPTY: Self = Self(0);
-    const OCCUPIED: u64 = 1 << 31;
+impl Bucket {
+    const EMPTY: Self =
+        Self { fingerprints: [0; BUCKET_LEN], indices: [Index::from_low_bits(0); BUCKET_LEN] };
 
+    /// A bit for each entry that has this fingerprint.
     #[inline]
-    fn new(fingerprint: u32, index: Index) -> Self {
-        Self(u64::from(fingerprint) << 32 | Self::OCCUPIED | index.bits())
+    fn matching(&self, fingerprint: u32) -> u32 {
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2", not(ipse_loom)))]
+        // SAFETY: the target has SSE2, and any bits are valid as two vectors.
+        unsafe {
+            use std::arch::x86_64::*;
+            let halves: [__m128i; 2] = std::mem::transmute(self.fingerprints);
+            let [low, high] =
+                halves.map(|half| _mm_cmpeq_epi32(half, _mm_set1_epi32(fingerprint.cast_signed())));
+            _mm_movemask_epi8(_mm_packs_epi16(_mm_packs_epi32(low, high), _mm_setzero_si128()))
+                .cast_unsigned()
+        }
+        #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2", not(ipse_loom))))]
+        self.fingerprints.iter().rfold(0, |later, &each| later << 1 | u32::from(each == fingerprint))
     }
 
     #[inline]
-    fn fingerprint(self) -> u32 {
-        (self.0 >> 32) as u32
+    fn is_full(&self) -> bool {
+        self.fingerprints[BUCKET_LEN - 1] != 0
     }
 
-    #[inline]
-    fn index(self) -> Index {
-        Index::from_low_bits(self.0)
+    fn entries(&self) -> impl Iterator<Item = (NonZeroU32, Index)> {
+        self.fingerprints
+            .iter()
+            .zip(self.indices)
+            .map_while(|(&fingerprint, index)| Some((NonZeroU32::new(fingerprint)?, index)))
     }
+}
+
+/// The position of the lowest bit of a [`Bucket::matching`] that has one.
+#[inline]
+fn first(matching: u32) -> usize {
+    matching.trailing_zeros() as usize % BUCKET_LEN
 }
 
 #[derive(Default)]
 pub(super) struct Table {
-    /// Empty, or a power of two long with at least one empty entry.
-    entries: Box<[Entry]>,
+    /// None, or a power of two of them with at least one that isn't full.
+    buckets: Box<[Bucket]>,
     len: usize,
 }
 
@@ -46,11 +76,16 @@ impl Table {
         let fingerprint = hash.fingerprint();
         let mut at = self.home(fingerprint);
         loop {
-            let entry = *self.entries.get(at).filter(|&&entry| entry != Entry::EMPTY)?;
-            if entry.fingerprint() == fingerprint
-                && let Some(found) = check(entry.index())
-            {
-                return Some(found);
+            let bucket = self.buckets.get(at)?;
+            let mut matching = bucket.matching(fingerprint.get());
+            while matching != 0 {
+                if let Some(found) = check(bucket.indices[first(matching)]) {
+                    return Some(found);
+                }
+                matching &= matching - 1;
+            }
+            if !bucket.is_full() {
+                return None;
             }
             at = self.after(at);
         }
@@ -59,15 +94,15 @@ impl Table {
     #[inline]
     pub(super) fn insert(&mut self, hash: KeyHash, index: Index) {
         self.len += 1;
-        if !fits(self.len, self.entries.len()) {
+        if self.len > room_in(self.buckets.len()) {
             self.rebuild(|_| true);
         }
-        self.place(Entry::new(hash.fingerprint(), index));
+        self.place(hash.fingerprint(), index);
     }
 
     /// Removes the slots that `keep` refuses, and shrinks to fit the rest.
     pub(super) fn retain(&mut self, keep: impl Fn(Index) -> bool) {
-        let kept = self.entries.iter().filter(|&&entry| entry != Entry::EMPTY && keep(entry.index())).count();
+        let kept = self.buckets.iter().flat_map(Bucket::entries).filter(|&(_, index)| keep(index)).count();
         if kept == 0 {
             *self = Self::default();
         } else if kept < self.len {
@@ -77,47 +112,45 @@ impl Table {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.entries)
+        size_of_val(&*self.buckets)
     }
 
-    /// Moves to the smallest capacity that fits `len`. Homes follow the fingerprints' order, so both the reads
-    /// and the writes are sequential.
+    /// Moves to the fewest buckets that have room for `len`. Homes follow the fingerprints' order, so both the
+    /// reads and the writes are sequential.
     #[cold]
     fn rebuild(&mut self, keep: impl Fn(Index) -> bool) {
-        let mut capacity = self.len.next_power_of_two().max(MIN_CAPACITY);
-        if !fits(self.len, capacity) {
-            capacity *= 2;
-        }
-        let old = std::mem::replace(&mut self.entries, vec![Entry::EMPTY; capacity].into());
-        for entry in old {
-            if entry != Entry::EMPTY && keep(entry.index()) {
-                self.place(entry);
+        let count = self.len.div_ceil(room_in(1)).next_power_of_two();
+        for bucket in &std::mem::replace(&mut self.buckets, vec![Bucket::EMPTY; count].into()) {
+            for (fingerprint, index) in bucket.entries().filter(|&(_, index)| keep(index)) {
+                self.place(fingerprint, index);
             }
         }
     }
 
     #[inline]
-    fn place(&mut self, entry: Entry) {
-        let mut at = self.home(entry.fingerprint());
-        while self.entries[at] != Entry::EMPTY {
+    fn place(&mut self, fingerprint: NonZeroU32, index: Index) {
+        let mut at = self.home(fingerprint);
+        while self.buckets[at].is_full() {
             at = self.after(at);
         }
-        self.entries[at] = entry;
+        let bucket = &mut self.buckets[at];
+        let free = first(bucket.matching(0));
+        (bucket.fingerprints[free], bucket.indices[free]) = (fingerprint.get(), index);
     }
 
     #[inline]
-    fn home(&self, fingerprint: u32) -> usize {
-        ((u64::from(fingerprint) * self.entries.len() as u64) >> 32) as usize
+    fn home(&self, fingerprint: NonZeroU32) -> usize {
+        ((u64::from(fingerprint.get()) * self.buckets.len() as u64) >> 32) as usize
     }
 
     #[inline]
     fn after(&self, at: usize) -> usize {
-        (at + 1) & (self.entries.len() - 1)
+        (at + 1) & (self.buckets.len() - 1)
     }
 }
 
-/// Past three quarters full, linear probing slows down sharply.
+/// Past three quarters full, too many buckets overflow.
 #[inline]
-fn fits(len: usize, capacity: usize) -> bool {
-    len <= capacity - capacity.div_ceil(4)
+fn room_in(buckets: usize) -> usize {
+    buckets * (BUCKET_LEN * 3 / 4)
 }

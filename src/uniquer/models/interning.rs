@@ -64,6 +64,20 @@ fn a_miss_during_an_insertion_is_not_remembered() {
 }
 
 #[test]
+fn a_writer_waits_for_a_reader_that_took_no_lock() {
+    check(4, || {
+        let uniquer = Arc::new(new_uniquer());
+        let first = Sharded::new(0).intern(&uniquer);
+        // A read with no write after it makes the shard lean towards readers.
+        assert_eq!(Sharded::new(9).find(&uniquer), None);
+        let read_twice = |uniquer: &Model| (Sharded::new(9).find(uniquer), Sharded::new(1).find(uniquer));
+        let ((missing, found), second) =
+            race(&uniquer, read_twice, |uniquer| Sharded::new(1).intern(uniquer));
+        assert!(missing.is_none() && found.is_none_or(|found| found == second) && first != second);
+    });
+}
+
+#[test]
 fn affine_kinds_share_one_mutex_and_keep_their_values_apart() {
     check(3, || {
         let uniquer = Arc::new(new_uniquer());
