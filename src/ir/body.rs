@@ -35,6 +35,12 @@ pub struct Body {
     pub(crate) file: Option<Handle<StringAttr>>,
     /// Whether another body holds this one.
     pub(super) is_nested: bool,
+    /// False if it never held another, which saves looking through a function for nested bodies.
+    pub(super) may_hold_bodies: bool,
+    /// False if none of its operations ever used a symbol.
+    pub(super) may_use_symbols: bool,
+    /// How deep its regions go, if it is nested, has verified by itself, and has not been lent out to change since.
+    pub(super) valid_depth: Option<usize>,
     pub(crate) file_extras: Option<Arc<dyn FileExtras>>,
 }
 
@@ -175,6 +181,9 @@ impl Body {
             locations: Table::default(),
             file: None,
             is_nested: false,
+            may_hold_bodies: false,
+            may_use_symbols: false,
+            valid_depth: None,
             file_extras: None,
         };
         body.ops.push(OpData::bare(def));
@@ -217,9 +226,16 @@ impl Body {
         self.ops.len() + self.stored_bodies().map(Self::ops_made).sum::<usize>()
     }
 
+    /// Every way to a nested body that allows changing it goes through here.
+    pub(super) fn lent(&mut self) -> &mut Self {
+        self.valid_depth = None;
+        self
+    }
+
     /// The nested bodies, in no useful order.
     pub(super) fn stored_bodies(&self) -> impl Iterator<Item = &Body> {
-        self.extras.entries.iter().filter_map(|extra| extra.nested.as_deref())
+        let extras = if self.may_hold_bodies { self.extras.entries.as_slice() } else { &[] };
+        extras.iter().filter_map(|extra| extra.nested.as_deref())
     }
 }
 

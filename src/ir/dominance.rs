@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use foldhash::HashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::{BlockId, Body, RegionId, Table};
 use crate::pass::{Analysis, PassContext};
@@ -92,8 +93,8 @@ impl Dominance {
     }
 
     fn search(&mut self, body: &Body, region: RegionId, entry: BlockId) -> Vec<Vertex> {
-        let mut vertices = Vec::new();
-        let mut pending = vec![(entry, 0)];
+        let mut vertices = Vec::with_capacity(body.blocks(region).count());
+        let mut pending: SmallVec<[_; 16]> = smallvec![(entry, 0)];
         while let Some((block, parent)) = pending.pop() {
             // The verifier asks for dominance before it knows that branches stay in their region.
             if self.is_reachable(block) || body.parent_region(block) != Some(region) {
@@ -139,14 +140,14 @@ impl Dominance {
 
     /// A dominator has a lower number than the blocks it dominates, so two sweeps place every subtree.
     fn lay_out(&mut self, region: RegionId, vertices: &[Vertex]) {
-        let mut sizes = vec![1; vertices.len()];
+        let mut sizes: SmallVec<[_; 32]> = smallvec![1; vertices.len()];
         (1..vertices.len()).rev().for_each(|number| sizes[vertices[number].dominator] += sizes[number]);
         let base = self.preorder.len();
         self.preorder.resize(base + vertices.len(), Node { block: vertices[0].block, depth: 0 });
         self.regions.insert(region, base..self.preorder.len());
         self.places[vertices[0].block] = Place::Tree { start: base, len: sizes[0] };
         // For each placed vertex: its depth, and where its next child goes.
-        let mut placed = vec![(0, base + 1)];
+        let mut placed: SmallVec<[_; 32]> = smallvec![(0, base + 1)];
         for (vertex, &len) in vertices.iter().zip(&sizes).skip(1) {
             let (depth, start) = placed[vertex.dominator];
             placed[vertex.dominator].1 += len;

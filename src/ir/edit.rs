@@ -123,7 +123,7 @@ impl Body {
 
     /// Adds a function or a module at the end of a block, and returns its stand-in.
     pub fn append_body(&mut self, block: BlockId, mut body: Body) -> OpId {
-        body.is_nested = true;
+        (body.is_nested, self.may_hold_bodies) = (true, true);
         let def = body.def(body.root());
         let extra = Some(self.extras.push(Extra { nested: Some(Box::new(body)), ..Extra::default() }));
         let id = self.ops.push(OpData { extra, ..OpData::bare(def) });
@@ -134,7 +134,7 @@ impl Body {
     /// Erases a stand-in, and returns the function or module that it stood for.
     pub fn take_body(&mut self, op: OpId) -> Option<Body> {
         let mut body = self.extras[self.ops[op].extra?].nested.take()?;
-        body.is_nested = false;
+        body.lent().is_nested = false;
         // Without its body the stand-in has no properties to clear.
         self.ops[op].def = OpDef::erased();
         self.erase(op);
@@ -254,6 +254,7 @@ impl Body {
         for &ty in &op.results {
             self.values.push(ValueData { ty, source: Source::Result(id), first_use: None });
         }
+        self.may_use_symbols |= op.def.symbol_use.is_some();
         let properties = narrow(self.properties.len());
         op.slots.iter().for_each(|&value| self.properties.push(value));
         let mut data = OpData {

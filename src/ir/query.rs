@@ -198,7 +198,7 @@ impl Body {
 
     /// As [`nested`](Self::nested), to change it.
     pub fn nested_mut(&mut self, op: OpId) -> Option<&mut Body> {
-        self.extras[self.ops[op].extra?].nested.as_deref_mut()
+        self.extras[self.ops[op].extra?].nested.as_deref_mut().map(Body::lent)
     }
 
     /// Where an operation's own data is: in its nested body, if it has one.

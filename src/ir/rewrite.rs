@@ -25,7 +25,8 @@ pub struct Rewriter<'a> {
 impl<'a> Rewriter<'a> {
     /// Starts with every operation listed, in source order.
     pub(crate) fn new(cx: &'a Context, body: &'a mut Body) -> Self {
-        let worklist: VecDeque<_> = body.walk(body.root()).collect();
+        let mut worklist = VecDeque::with_capacity(body.ops.len());
+        worklist.extend(body.walk(body.root()));
         let constants = HashMap::with_capacity_and_hasher(worklist.len() / 4, Default::default());
         Self { cx, is_listed: body.per_op(true), body, worklist, cut_off: Vec::new(), constants }
     }

@@ -2,7 +2,7 @@
 
 use super::verify::all_errors;
 use super::verify_symbols::symbol_errors;
-use super::{Body, Trait};
+use super::{Body, Dominance, Trait};
 use crate::diagnostics::Diagnostic;
 use crate::pass::{Module, PassContext, Unit};
 use crate::{Context, Location};
@@ -23,7 +23,10 @@ impl Unit for Body {
     }
 
     fn verify(&self, pass: &mut PassContext<'_>) -> Result<(), Diagnostic> {
-        all_errors(pass.context(), pass.worker(), self).into_iter().for_each(|error| pass.emit(error));
+        let dominance = pass.analysis::<Dominance, _>(self);
+        all_errors(pass.context(), pass.worker(), self, &dominance)
+            .into_iter()
+            .for_each(|error| pass.emit(error));
         Ok(())
     }
 

@@ -49,19 +49,35 @@ impl Body {
     /// # Errors
     /// With the first fault in each function or module.
     pub fn verify(&self, cx: &Context) -> Result<(), InvalidIr> {
-        let errors = cx.pool().run(|worker| all_errors(cx, worker, self));
+        let errors = cx.pool().run(|worker| all_errors(cx, worker, self, &Dominance::new(self)));
         if errors.is_empty() { Ok(()) } else { Err(InvalidIr::new(cx, errors)) }
+    }
+
+    /// Spares the verifier a later look at a body that is about to be nested, and whose regions go `depth` deep.
+    pub(crate) fn note_if_valid(&mut self, cx: &Context, worker: &Worker, depth: usize) {
+        self.valid_depth = errors_in(cx, worker, self, &Dominance::new(self), 0).is_empty().then_some(depth);
     }
 }
 
-pub(super) fn all_errors(cx: &Context, worker: &Worker, body: &Body) -> Vec<Diagnostic> {
-    let errors = errors_in(cx, worker, body, 0);
+pub(super) fn all_errors(
+    cx: &Context,
+    worker: &Worker,
+    body: &Body,
+    dominance: &Dominance,
+) -> Vec<Diagnostic> {
+    let errors = errors_in(cx, worker, body, dominance, 0);
     if errors.is_empty() { symbol_errors(cx, worker, body) } else { errors }
 }
 
 /// `nesting` is the number of regions around the body.
-fn errors_in(cx: &Context, worker: &Worker, body: &Body, nesting: usize) -> Vec<Diagnostic> {
-    let (dominance, is_visible) = (&Dominance::new(body), body.per_value(false));
+fn errors_in(
+    cx: &Context,
+    worker: &Worker,
+    body: &Body,
+    dominance: &Dominance,
+    nesting: usize,
+) -> Vec<Diagnostic> {
+    let is_visible = body.per_value(false);
     let mut verifier = Verifier {
         cx,
         body,
@@ -75,7 +91,7 @@ fn errors_in(cx: &Context, worker: &Worker, body: &Body, nesting: usize) -> Vec<
         Ok(()) if verifier.nested.is_empty() => Vec::new(),
         Ok(()) => worker
             .over(&verifier.nested)
-            .map(|worker, &(body, nesting)| errors_in(cx, worker, body, nesting))
+            .map(|worker, &(body, nesting)| errors_in(cx, worker, body, &Dominance::new(body), nesting))
             .concat(),
     }
 }
@@ -103,7 +119,9 @@ impl<'a> Verifier<'a> {
     fn op(&mut self, op: OpId, nesting: usize) -> Verdict {
         let body = self.body;
         if let Some(nested) = body.nested(op) {
-            self.nested.push((nested, nesting));
+            if nested.valid_depth.is_none_or(|depth| nesting + depth > MAX_REGION_DEPTH) {
+                self.nested.push((nested, nesting));
+            }
             return Ok(());
         }
         if let Some(index) = body.operands(op).iter().position(|&operand| !self.is_visible[operand]) {

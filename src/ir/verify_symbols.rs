@@ -24,8 +24,11 @@ fn errors_in(cx: &Context, worker: &Worker, body: &Body, outside: Symbols<'_>) -
             .at(body.op_location(cx, again))
             .with_note(body.op_location(cx, first), "see existing symbol definition here")
     });
-    let own = clash
-        .or_else(|| symbols.and_then(|_| body.ops.ids().find_map(|op| wrong_use(cx, body, op, symbols))));
+    let own = clash.or_else(|| {
+        symbols
+            .filter(|_| body.may_use_symbols)
+            .and_then(|_| body.ops.ids().find_map(|op| wrong_use(cx, body, op, symbols)))
+    });
     let nested: Vec<_> =
         body.stand_ins().filter_map(|op| Some((body.nested(op)?, visible_at(body, op, symbols)))).collect();
     if nested.is_empty() {

@@ -138,7 +138,7 @@ impl Body {
         let order: Vec<_> = stand_ins.into_iter().filter_map(|op| self.ops[op].extra).collect();
         let lent = if order.is_empty() { &mut [] } else { self.extras.entries.as_mut_slice() };
         let mut bodies: Vec<_> = lent.iter_mut().map(|extra| extra.nested.as_deref_mut()).collect();
-        order.into_iter().filter_map(move |extra| bodies[extra.index()].take())
+        order.into_iter().filter_map(move |extra| bodies[extra.index()].take()).map(Body::lent)
     }
 
     pub(super) fn stand_ins(&self) -> impl Iterator<Item = OpId> {

@@ -50,9 +50,9 @@ impl Pass<Body> for Cse {
 /// Returns how many operations were merged, and how many were dead.
 fn eliminate(dominance: &Dominance, body: &mut Body) -> [u64; 2] {
     let is_known = body.per_op(false);
-    let known = HashTable::with_capacity(body.top_level_ops().count());
-    let mut walk =
-        Walk { body, dominance, known, scope: Vec::new(), is_known, doomed: Vec::new(), merged: 0 };
+    let ops = body.top_level_ops().count();
+    let (known, scope) = (HashTable::with_capacity(ops), Vec::with_capacity(ops));
+    let mut walk = Walk { body, dominance, known, scope, is_known, doomed: Vec::new(), merged: 0 };
     walk.regions_of(walk.body.root());
     // Erased only now, as in MLIR: an operation that only dead ones use is left for the next run.
     let Walk { doomed, merged, .. } = walk;

@@ -13,7 +13,7 @@ use ipse::{Context, dialects, transforms};
 use crate::arguments::{Arguments, Passes};
 use crate::report::{self, Message};
 use crate::source::{Part, Source};
-use crate::{Failure, dumps, expectations, files};
+use crate::{Failure, dumps, expectations, files, heap};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -68,6 +68,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
     let parse_options =
         ParseOptions::new(dialects).file_name(&source.name).allow_unregistered(arguments.allow_unregistered);
     let (cx, (output, times, module)) = (context(arguments), Default::default());
+    heap::make_room(cx.pool(), text.len());
     let mut job = Job { arguments, cx, manager, parse_options, print_options, output, times, module };
 
     let mut verdict = Verdict::Passed;

@@ -5,6 +5,7 @@ mod arguments;
 mod dumps;
 mod expectations;
 mod files;
+mod heap;
 mod job;
 mod report;
 mod source;

@@ -7,9 +7,10 @@
 
 use std::collections::VecDeque;
 
+use super::survey::{Start, survey};
 use super::{File, LaterLocations, Lines, Reader, State};
-use crate::exec::Schedule;
-use crate::ir::{Body, MAX_REGION_DEPTH, OpDef, Trait};
+use crate::exec::{Schedule, Worker};
+use crate::ir::{Body, MAX_REGION_DEPTH, OpDef};
 use crate::text::values::{Definitions, Input, Parser};
 
 /// A guess from blank lines and comments shouldn't reserve more than real operations could fill.
@@ -48,7 +49,19 @@ pub(super) struct Ahead {
 
 impl Ahead {
     pub(super) fn survey(file: File<'_>, offset: usize) -> Self {
-        Self { candidates: find_candidates(file, offset).into(), has_bodies: false }
+        let (starts, last_line) = survey(file);
+        let ends = starts
+            .iter()
+            .skip(1)
+            .map(|next| (next.offset, next.lines.line()))
+            .chain([(file.input.text.len(), last_line)]);
+        let candidate =
+            |(&Start { def, offset: start, lines }, (limit, end_line)): (&Start, (usize, usize))| {
+                let likely_ops = (end_line - lines.line()).min((limit - start) / MIN_BYTES_PER_OP);
+                Candidate { def, start, limit, lines, likely_ops, result: None }
+            };
+        let candidates = starts.iter().zip(ends).map(candidate).filter(|candidate| candidate.start >= offset);
+        Self { candidates: candidates.collect(), has_bodies: false }
     }
 
     pub(super) fn read_bodies(&mut self, file: File<'_>, definitions: &Definitions) {
@@ -56,7 +69,8 @@ impl Ahead {
         largest_first.sort_by_key(|candidate| std::cmp::Reverse(candidate.limit - candidate.start));
         let one_at_a_time =
             file.input.cx.pool().over(&mut largest_first).schedule(Schedule::Dynamic { chunk: 1 });
-        one_at_a_time.for_each(|_, candidate| candidate.result = candidate.read(file, definitions));
+        one_at_a_time
+            .for_each(|worker, candidate| candidate.result = candidate.read(worker, file, definitions));
         self.has_bodies = true;
     }
 
@@ -79,46 +93,16 @@ impl Ahead {
 }
 
 impl Candidate {
-    fn read(&self, file: File<'_>, definitions: &Definitions) -> Option<Box<Finished>> {
+    fn read(&self, worker: &Worker, file: File<'_>, definitions: &Definitions) -> Option<Box<Finished>> {
         let file = File { input: Input { text: &file.input.text[..self.limit], ..file.input }, ..file };
         let mut state = State::new(file, self.def, self.lines);
         let mut reader =
             Reader { file, tokens: Parser::new(file.input, definitions, self.start), state: &mut state };
         let name = reader.op_name().ok().filter(|name| name.def == self.def)?;
-        let (body, later) = reader.isolated(name, self.likely_ops).ok()?;
+        let (mut body, later) = reader.isolated(name, self.likely_ops).ok()?;
         let end = reader.tokens.previous_end();
+        // Now, while it is in this processor's cache. Whatever is wrong is found again, and reported, in order.
+        body.note_if_valid(file.input.cx, worker, state.deepest);
         Some(Box::new(Finished { body, later, end, lines: state.lines, depth: state.deepest }))
     }
-}
-
-fn find_candidates(file: File<'_>, offset: usize) -> Vec<Candidate> {
-    let text = file.input.text;
-    // A module is left to the ordered reader, which is how it gets to the functions inside.
-    let defs =
-        file.options.dialects.ops().filter(|def| def.has(Trait::Isolated) && !def.has(Trait::SymbolTable));
-    let mut starts: Vec<_> = defs
-        .flat_map(|def| {
-            let found = memchr::memmem::find_iter(&text[offset..], def.name());
-            found.filter_map(move |at| Some((start_of_line_token(text, offset + at)?, def)))
-        })
-        .collect();
-    starts.sort_by_key(|&(start, _)| start);
-
-    let mut lines = Lines::new(file.options.first_line);
-    let limits = starts.iter().skip(1).map(|&(start, _)| start).chain([text.len()]);
-    let candidate = |(&(start, def), limit): (&(usize, _), usize)| {
-        lines.locate(text, start);
-        let at_start = lines;
-        lines.locate(text, limit);
-        let likely_ops = (lines.line() - at_start.line()).min((limit - start) / MIN_BYTES_PER_OP);
-        Candidate { def, start, limit, lines: at_start, likely_ops, result: None }
-    };
-    starts.iter().zip(limits).map(candidate).collect()
-}
-
-/// Where the name at `at` starts, with its quote if it has one, if only indentation comes before it.
-fn start_of_line_token(text: &[u8], at: usize) -> Option<usize> {
-    let start = at - usize::from(text[..at].ends_with(b"\""));
-    let before = text[..start].iter().rfind(|byte| !matches!(byte, b' ' | b'\t'));
-    matches!(before, None | Some(b'\n')).then_some(start)
 }

@@ -17,7 +17,15 @@ pub(super) struct Lines {
 
 impl Lines {
     pub(super) fn new(first_line: NonZeroU32) -> Self {
-        Self { line: first_line.get() as usize, line_start: 0, searched: 0 }
+        Self::at(first_line.get() as usize, 0)
+    }
+
+    pub(super) fn at(line: usize, line_start: usize) -> Self {
+        Self { line, line_start, searched: line_start }
+    }
+
+    pub(super) fn later_by(self, lines: usize) -> Self {
+        Self { line: self.line + lines, ..self }
     }
 
     /// The line, and the column in bytes from 1. Both stop at their greatest value.

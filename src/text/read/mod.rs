@@ -6,6 +6,7 @@ mod lines;
 mod names;
 mod operation;
 mod region;
+mod survey;
 
 use ahead::Ahead;
 use lines::Lines;

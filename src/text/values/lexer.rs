@@ -157,7 +157,8 @@ pub(super) fn skip_trivia(text: &[u8], mut at: usize) -> usize {
 #[inline(always)]
 pub(super) fn lex(text: &[u8], offset: usize) -> Token {
     use TokenKind::*;
-    let start = skip_trivia(text, offset);
+    // Most tokens follow one space or none. Stepping over it without a branch leaves the loop predictable.
+    let start = skip_trivia(text, offset + usize::from(text.get(offset) == Some(&b' ')));
     let Some(&first) = text.get(start) else { return Token { kind: End, start, end: start } };
     let next = start + 1;
     let follows = |bytes: &[u8]| text[next..].starts_with(bytes);

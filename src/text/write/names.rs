@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use crate::Context;
 use crate::ir::{BlockId, Body, OpId, RegionId, Table, ValueId};
@@ -23,7 +24,9 @@ pub(super) struct Names<'a> {
     values: Table<ValueId, Range<u32>>,
     blocks: Table<BlockId, u32>,
     /// Every name that is not a number, and whether it is in scope.
-    words: HashMap<Box<str>, bool>,
+    words: HashMap<SmallVec<[u8; 32]>, bool>,
+    /// Room to make a name in.
+    word: String,
     /// Where the numbers of each nested body start.
     nested: HashMap<OpId, Counters>,
     outer: Option<&'a Names<'a>>,
@@ -45,6 +48,7 @@ impl<'a> Names<'a> {
             values: body.per_value(0..0),
             blocks: body.per_block(0),
             words,
+            word: String::new(),
             nested,
             outer,
             ops: 0,
@@ -104,8 +108,10 @@ impl<'a> Names<'a> {
         }
         if body.region_owner(region) != Some(body.root()) {
             for Range { start, end } in words.into_iter().map(|value| self.values[value].clone()) {
-                *self.words.get_mut(&self.text[start as usize..end as usize]).expect("it was put there") =
-                    false;
+                *self
+                    .words
+                    .get_mut(&self.text.as_bytes()[start as usize..end as usize])
+                    .expect("it was put there") = false;
             }
         }
     }
@@ -138,8 +144,9 @@ impl<'a> Names<'a> {
         let Some(hint) = body.def(op).result_names else {
             return false;
         };
+        let mut word = std::mem::take(&mut self.word);
         for (index, result) in body.results(op).enumerate() {
-            let mut word = String::with_capacity(32);
+            word.clear();
             word.push('%');
             hint(cx, body, op, index, &mut word);
             let stem = word.len();
@@ -148,16 +155,18 @@ impl<'a> Names<'a> {
                 word.extend(["_", itoa::Buffer::new().format(next(&mut counters.conflict))]);
             }
             self.assign(result, [&word]);
-            self.words.insert(word.into(), true);
+            self.words.insert(word.as_bytes().into(), true);
             words.push(result);
         }
+        self.word = word;
         true
     }
 
     fn is_taken(&self, word: &str) -> bool {
         // Which of an outer body's names are in scope here is no longer known, so all of them count.
         let mut outer = std::iter::successors(self.outer, |names| names.outer);
-        self.words.get(word) == Some(&true) || outer.any(|names| names.words.contains_key(word))
+        self.words.get(word.as_bytes()) == Some(&true)
+            || outer.any(|names| names.words.contains_key(word.as_bytes()))
     }
 
     #[inline]
