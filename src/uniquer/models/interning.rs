@@ -78,6 +78,32 @@ fn a_writer_waits_for_a_reader_that_took_no_lock() {
 }
 
 #[test]
+fn a_reader_that_takes_no_lock_sees_the_write_before_the_leaning() {
+    check(3, || {
+        let uniquer = Arc::new(new_uniquer());
+        Sharded::new(0).intern(&uniquer);
+        let insert_then_lean =
+            |uniquer: &Model| (Sharded::new(1).intern(uniquer), Sharded::new(9).find(uniquer));
+        let ((inserted, missing), found) =
+            race(&uniquer, insert_then_lean, |uniquer| Sharded::new(1).find(uniquer));
+        assert!(missing.is_none() && found.is_none_or(|found| found == inserted));
+    });
+}
+
+#[test]
+fn a_writer_waits_for_both_readers_of_one_lane() {
+    check(2, || {
+        let uniquer = Arc::new(new_uniquer());
+        Sharded::new(0).intern(&uniquer);
+        let miss = |uniquer: &Model| assert_eq!(Sharded::new(9).find(uniquer), None);
+        miss(&uniquer);
+        let third = spawn_with(&uniquer, miss);
+        race(&uniquer, miss, |uniquer| Sharded::new(1).intern(uniquer));
+        third.join().unwrap();
+    });
+}
+
+#[test]
 fn affine_kinds_share_one_mutex_and_keep_their_values_apart() {
     check(3, || {
         let uniquer = Arc::new(new_uniquer());
