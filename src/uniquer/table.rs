@@ -154,3 +154,27 @@ impl Table {
 fn room_in(buckets: usize) -> usize {
     buckets * (BUCKET_LEN * 3 / 4)
 }
+
+#[cfg(all(test, not(ipse_loom)))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_of_any_size_lists_just_what_was_kept() {
+        // With one hash, entries overflow their home; some of the sizes then wrap around the end.
+        for (len, hashes) in (0..100).flat_map(|len| [1, 3, u64::MAX].map(|hashes| (len, hashes))) {
+            let hash = |key: u64| KeyHash::of::<()>(&(len, key % hashes));
+            let mut table = Table::default();
+            (0..len).for_each(|key| table.insert(hash(key), Index::from_low_bits(key)));
+            for kept in (0..=len).rev().step_by(1 + len as usize / 16).chain([0]) {
+                table.retain(|index| (0..kept).any(|key| index == Index::from_low_bits(key)));
+                for key in 0..=len {
+                    let listed = |index| (index == Index::from_low_bits(key)).then_some(());
+                    assert_eq!(table.find(hash(key), listed).is_some(), key < kept);
+                }
+                assert_eq!(table.buckets.iter().flat_map(Bucket::entries).count() as u64, kept);
+            }
+            assert_eq!(table.heap_bytes(), 0);
+        }
+    }
+}

@@ -6,6 +6,8 @@ mod handles;
 mod heap;
 mod interning;
 mod kinds;
+#[cfg(feature = "parallel")]
+mod leaning;
 mod memory;
 #[cfg(not(feature = "parallel"))]
 mod one_thread;

@@ -48,6 +48,20 @@ fn a_panic_in_hash_eq_trace_or_drop_of_a_key_changes_nothing() {
 }
 
 #[test]
+fn a_panic_in_a_shard_that_leans_towards_readers_lets_the_next_writer_in() {
+    without_deadlock(|| {
+        let mut cx = Context::new();
+        let old = cx.intern(unhooked(0));
+        // It empties the thread cache, and a lookup that panics doesn't fill it.
+        cx.collect(&old);
+        for _ in 0..200 {
+            assert_panics(FAILURE, || cx.find(&Hooked(0, Hook::on(Call::Eq, fail))));
+        }
+        assert_eq!(cx.collect(&()).freed, 1);
+    });
+}
+
+#[test]
 fn a_panic_under_the_write_lock_releases_it() {
     kinds! { Twice(Hook, Hook): (); }
     without_deadlock(|| {

@@ -78,19 +78,6 @@ fn a_writer_waits_for_a_reader_that_took_no_lock() {
 }
 
 #[test]
-fn a_reader_that_takes_no_lock_sees_the_write_before_the_leaning() {
-    check(3, || {
-        let uniquer = Arc::new(new_uniquer());
-        Sharded::new(0).intern(&uniquer);
-        let insert_then_lean =
-            |uniquer: &Model| (Sharded::new(1).intern(uniquer), Sharded::new(9).find(uniquer));
-        let ((inserted, missing), found) =
-            race(&uniquer, insert_then_lean, |uniquer| Sharded::new(1).find(uniquer));
-        assert!(missing.is_none() && found.is_none_or(|found| found == inserted));
-    });
-}
-
-#[test]
 fn a_writer_waits_for_both_readers_of_one_lane() {
     check(2, || {
         let uniquer = Arc::new(new_uniquer());
