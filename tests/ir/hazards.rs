@@ -128,3 +128,21 @@ fn a_long_line_of_known_branches_folds_in_one_run() {
     let printed = optimise(&(source + "^b5000(%r: i1): return %r : i1 }"), "canonicalize");
     assert_eq!(printed.lines().count(), 6, "{printed:.400}");
 }
+
+#[test]
+fn an_operation_that_depends_on_itself_stays_valid_through_canonicalize() {
+    let sources = [
+        "%r = scf.if %true -> i32 { scf.yield %r : i32 } else { scf.yield %r : i32 }",
+        "%r = scf.execute_region -> i32 { scf.yield %r : i32 }",
+        "%r = scf.index_switch %one -> i32 default { scf.yield %r : i32 }",
+        "%r = scf.for %i = %zero to %one step %one iter_args(%a = %none) -> i32 { scf.yield %r : i32 }",
+        "%r = scf.while : () -> i32 { scf.condition(%false) %r : i32 } do { ^bb0(%a: i32): scf.yield }",
+        "%sum, %carry = arith.addui_extended %carry, %false : i1, i1 %r = arith.extui %sum : i1 to i32",
+    ];
+    let constants = "%true = arith.constant true %false = arith.constant false %none = arith.constant 0 : i32
+        %zero = arith.constant 0 : index %one = arith.constant 1 : index";
+    for source in sources {
+        let output = optimise(&format!("{constants}\n{source}\n\"a.use\"(%r) : (i32) -> ()"), "canonicalize");
+        assert!(outcome(&output).is_ok(), "{output}");
+    }
+}

@@ -14,8 +14,10 @@ pub(super) fn simplify_if(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     let blocks: SmallVec<[_; 2]> =
         body.regions(op).iter().filter_map(|&region| body.entry_block(region)).collect();
     if let Some(truth) = known::boolean(rewriter, condition) {
-        let results = blocks.get(usize::from(!truth)).map(|&block| inline(rewriter, op, block, &[]));
-        return rewriter.replace(op, &results.unwrap_or_default());
+        return match blocks.get(usize::from(!truth)) {
+            Some(&block) => inline(rewriter, op, block, &[]),
+            None => rewriter.replace(op, &[]),
+        };
     }
     let mut changed = false;
     for (&block, truth) in blocks.iter().zip([true, false]) {
@@ -51,18 +53,14 @@ pub(super) fn simplify_index_switch(rewriter: &mut Rewriter<'_>, op: OpId) -> bo
         return drop_unused_results(rewriter, op);
     }
     let taken = cases.iter().position(|&case| Some(case) == flag).map_or(0, |case| case + 1);
-    let results = inline(rewriter, op, only_block(body, op, taken), &[]);
-    rewriter.replace(op, &results)
+    inline(rewriter, op, only_block(body, op, taken), &[])
 }
 
 pub(super) fn simplify_execute_region(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     let body = rewriter.body();
     let yields = |&block: &_| body.last_op(block).is_some_and(|end| body.def(end) == &YIELD);
     match body.only_block(body.regions(op)[0]).filter(yields) {
-        Some(block) if body.property(op, NO_INLINE.name).is_none() => {
-            let results = inline(rewriter, op, block, &[]);
-            rewriter.replace(op, &results)
-        }
+        Some(block) if body.property(op, NO_INLINE.name).is_none() => inline(rewriter, op, block, &[]),
         _ => false,
     }
 }

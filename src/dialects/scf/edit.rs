@@ -17,13 +17,22 @@ pub(super) fn yielded(body: &Body, block: BlockId) -> &[ValueId] {
     body.operands(body.last_op(block).expect(VERIFIED))
 }
 
-/// Moves one of `op`'s blocks to before it, without the terminator, and returns that one's operands.
-pub(super) fn inline(rewriter: &mut Rewriter<'_>, op: OpId, block: BlockId, arguments: &[ValueId]) -> Values {
-    let end = rewriter.body().last_op(block).expect(VERIFIED);
+/// Replaces `op` with one run of one of its blocks, whose terminator's last operands become the results.
+/// Returns whether it did, which it doesn't if `op` depends on itself, as it may in a graph region.
+pub(super) fn inline(rewriter: &mut Rewriter<'_>, op: OpId, block: BlockId, arguments: &[ValueId]) -> bool {
+    let body = rewriter.body();
+    if any_is_result(body, op, arguments) || any_is_result(body, op, yielded(body, block)) {
+        return false;
+    }
+    let (end, results) = (body.last_op(block).expect(VERIFIED), body.results(op).len());
     rewriter.inline_block(block, arguments, op);
-    let values = rewriter.body().operands(end).into();
+    let values = Values::from_slice(rewriter.body().operands(end));
     rewriter.erase(end);
-    values
+    rewriter.replace(op, &values[values.len() - results..])
+}
+
+pub(super) fn any_is_result(body: &Body, op: OpId, values: &[ValueId]) -> bool {
+    values.iter().any(|&value| body.defining_op(value) == Some(op))
 }
 
 pub(super) fn kept<T>(items: impl IntoIterator<Item = T>, is_kept: &[bool]) -> impl Iterator<Item = T> {

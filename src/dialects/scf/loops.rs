@@ -2,7 +2,7 @@
 
 use num_bigint::BigInt;
 
-use super::edit::{Values, drop_results, inline, kept, only_block, yielded};
+use super::edit::{Values, any_is_result, drop_results, inline, kept, only_block, yielded};
 use super::{BOUNDS, UNSIGNED};
 use crate::builtin::Signedness;
 use crate::dialects::arith::known;
@@ -39,15 +39,18 @@ pub(super) fn simplify_for(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     let (bounds, initial) = operands.split_at(BOUNDS);
     let trips = trips(rewriter, op);
     // In a graph region a loop may start from its own result.
-    if operands.iter().any(|&operand| body.defining_op(operand) == Some(op)) {
+    if any_is_result(body, op, &operands) {
         return false;
     }
     match trips {
         Some(Trips::None) => return rewriter.replace(op, initial),
         Some(Trips::One) => {
-            let results =
-                inline(rewriter, op, block, &bounds[..1].iter().chain(initial).copied().collect::<Values>());
-            return rewriter.replace(op, &results);
+            return inline(
+                rewriter,
+                op,
+                block,
+                &bounds[..1].iter().chain(initial).copied().collect::<Values>(),
+            );
         }
         _ => {}
     }
@@ -76,10 +79,6 @@ pub(super) fn simplify_for(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
 pub(super) fn simplify_while(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     let body = rewriter.body();
     let (before, initial) = (only_block(body, op, 0), Values::from_slice(body.operands(op)));
-    let starts_from_itself = initial.iter().any(|&operand| body.defining_op(operand) == Some(op));
-    if known::boolean(rewriter, yielded(body, before)[0]) != Some(false) || starts_from_itself {
-        return false;
-    }
-    let passed = inline(rewriter, op, before, &initial);
-    rewriter.replace(op, &passed[1..])
+    known::boolean(rewriter, yielded(body, before)[0]) == Some(false)
+        && inline(rewriter, op, before, &initial)
 }

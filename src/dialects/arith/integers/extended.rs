@@ -78,13 +78,13 @@ fn simplify(
     meaning: Binary,
     high: impl Fn([Number; 2]) -> Option<Number>,
 ) -> bool {
-    let operands = known::operands::<2>(rewriter, op);
     let [first, second] = [0, 1].map(|index| rewriter.body().result(op, index));
     let [ty, second_type] = [first, second].map(|result| rewriter.body().value_type(result));
     if rewriter.body().is_used(second) {
         // Adding zero carries nothing, and a product with zero has no upper half.
-        let zero =
-            operands.iter().find_map(|&operand| known::integer(rewriter, operand).filter(IntValue::is_zero));
+        let zero = known::operands::<2>(rewriter, op)
+            .into_iter()
+            .find_map(|operand| known::integer(rewriter, operand).filter(IntValue::is_zero));
         let zero = zero.map(|zero| if meaning == Binary::Add { IntValue::new(1, 0) } else { zero });
         let constant = match zero {
             Some(zero) => known::splat(rewriter, op, second_type, zero),
@@ -93,6 +93,8 @@ fn simplify(
         let Some(constant) = constant else { return false };
         rewriter.replace_uses(second, constant);
     }
+    // Read only now: in a graph region the second result may have been an operand.
+    let operands = known::operands::<2>(rewriter, op);
     let simple = rewriter.insert_before(op, NewOp::new(low).operands(operands).results([ty]));
     rewriter.replace_uses(first, rewriter.body().result(simple, 0));
     rewriter.erase(op);
