@@ -123,6 +123,13 @@ impl Body {
 
     /// Adds a function or a module at the end of a block, and returns its stand-in.
     pub fn append_body(&mut self, block: BlockId, mut body: Body) -> OpId {
+        // It may be a clone of a nested body, changed since that was verified.
+        body.lent();
+        self.append_parsed_body(block, body)
+    }
+
+    /// As [`Self::append_body`], but trusts what [`Self::note_if_valid`] found.
+    pub(crate) fn append_parsed_body(&mut self, block: BlockId, mut body: Body) -> OpId {
         (body.is_nested, self.may_hold_bodies) = (true, true);
         let def = body.def(body.root());
         let extra = Some(self.extras.push(Extra { nested: Some(Box::new(body)), ..Extra::default() }));

@@ -44,8 +44,8 @@ pub fn parse_module(cx: &Context, text: impl AsRef<[u8]>, options: &ParseOptions
 /// Shows a module as a file, printing its functions in parallel. An operation that doesn't verify is shown in
 /// generic form.
 ///
-/// A body that is nested in another is shown for people to read: without aliases or resources, and with huge
-/// values cut short.
+/// A body that is nested in another, or a clone of one, is shown for people to read: without aliases or resources,
+/// and with huge values cut short.
 pub fn display<'a>(cx: &'a Context, body: &'a Body, options: &'a PrintOptions) -> impl fmt::Display + 'a {
     fmt::from_fn(move |out| {
         let none = Definitions::new();

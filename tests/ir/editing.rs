@@ -97,3 +97,18 @@ fn a_function_pass_that_breaks_a_call_fails_the_pipeline() {
         "{error}"
     );
 }
+
+#[test]
+fn a_changed_clone_of_a_parsed_function_is_verified_again() {
+    let cx = crate::support::context(2);
+    let source: String = (0..2000).map(|n| format!("func.func @f{n}() {{\n  return\n}}\n")).collect();
+    let parsed = parse(&cx, source);
+    let mut clone = parsed.nested_bodies().nth(1000).unwrap().clone();
+    let end = clone.walk(clone.root()).last().unwrap();
+    clone.erase(end);
+
+    let mut module = Body::new(&NewOp::new(&builtin::MODULE));
+    let block = module.append_block(module.regions(module.root())[0]);
+    module.append_body(block, clone);
+    assert!(module.verify(&cx).unwrap_err().to_string().contains("empty block"));
+}
