@@ -25,5 +25,5 @@ mod view;
 pub use expr::AffineExpr;
 pub use map::AffineMap;
 pub use node::AffineOp;
-pub use set::{Constraint, IntegerSet, Relation};
+pub use set::{AffineConstraint, IntegerSet, Relation};
 pub use view::{AffineTerm, AffineView};

@@ -13,6 +13,7 @@ use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer};
 crate::traced! {
     /// How a constraint's expression compares with zero.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
     pub enum Relation {
         /// `expr == 0`
         Zero,
@@ -24,13 +25,13 @@ crate::traced! {
 crate::traced! {
     /// One condition of an [`IntegerSet`].
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-    pub struct Constraint {
+    pub struct AffineConstraint {
         expr: Handle<AffineExpr>,
         relation: Relation,
     }
 }
 
-impl Constraint {
+impl AffineConstraint {
     /// The expression that is compared with zero.
     pub fn expr(self) -> Handle<AffineExpr> {
         self.expr
@@ -48,12 +49,12 @@ crate::traced! {
     pub struct IntegerSet {
         dim_count: u32,
         symbol_count: u32,
-        constraints: Box<[Constraint]>,
+        constraints: Box<[AffineConstraint]>,
     }
 }
 
 borrowed_key! {
-    SetKey for IntegerSet { dim_count: u32, symbol_count: u32, constraints: &'a [Constraint] }
+    SetKey for IntegerSet { dim_count: u32, symbol_count: u32, constraints: &'a [AffineConstraint] }
 }
 
 impl IntegerSet {
@@ -70,7 +71,7 @@ impl IntegerSet {
         let always = [(AffineExpr::constant(0), Relation::Zero)];
         let constraints: SmallVec<[_; 16]> = (if constraints.is_empty() { &always } else { constraints })
             .iter()
-            .map(|(expr, relation)| Constraint { expr: expr.intern(cx), relation: *relation })
+            .map(|(expr, relation)| AffineConstraint { expr: expr.intern(cx), relation: *relation })
             .collect();
         cx.try_intern_by::<Self>(SetKey { dim_count, symbol_count, constraints: &constraints })
     }
@@ -86,7 +87,7 @@ impl IntegerSet {
     }
 
     /// The constraints; there is at least one.
-    pub fn constraints(&self) -> &[Constraint] {
+    pub fn constraints(&self) -> &[AffineConstraint] {
         &self.constraints
     }
 

@@ -16,7 +16,8 @@ pub struct AffineView<'a> {
 }
 
 /// What is at the top of an expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum AffineTerm<'a> {
     /// An integer.
     Constant(i64),

@@ -12,6 +12,7 @@ const MAX_PACKED_WIDTH: u32 = 1 << 14;
 
 /// An integer or a floating-point value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Number {
     /// A value of an integer type or of `index`.
     Int(IntValue),

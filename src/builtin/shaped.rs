@@ -10,6 +10,7 @@ use crate::{Attribute, Context, Handle, InvalidValue, Kind, Printer, Type};
 crate::traced! {
     /// The size of one dimension of a shape.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+    #[non_exhaustive]
     pub enum Dim {
         /// A known size, at most `i64::MAX`: `4`.
         Fixed(u64),

@@ -7,7 +7,7 @@ use super::{Body, Format, NewOp, OpId, Property, Rewriter};
 use crate::{Attribute, Context, Type};
 
 /// How many operands, results, regions or successors an operation has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Arity {
     /// This many.
@@ -17,7 +17,8 @@ pub enum Arity {
 }
 
 impl Arity {
-    pub(crate) const ANY: Self = Self::AtLeast(0);
+    /// Any number, including none.
+    pub const ANY: Self = Self::AtLeast(0);
 
     pub(crate) fn least(self) -> usize {
         let (Self::Exactly(count) | Self::AtLeast(count)) = self;
@@ -31,7 +32,7 @@ impl Arity {
 }
 
 /// What an operation does besides computing its results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effects {
     /// Anything. It is never removed or merged.
@@ -239,7 +240,7 @@ impl OpDef {
         self.with(Trait::Commutative)
     }
 
-    /// Says that it is pure, and has one result that equals its first property.
+    /// Says that it is pure, and has one result that equals its first property, which it must list.
     pub const fn constant(self) -> Self {
         self.with(Trait::Constant).effects(Effects::None).results(Arity::Exactly(1), Constraint::ANY)
     }

@@ -10,6 +10,9 @@ use super::{BlockId, Body, RegionId, Table};
 use crate::pass::{Analysis, PassContext};
 
 /// The dominator trees of a body's regions. It stays true while no block or branch is added or removed.
+///
+/// Its methods panic on a block that is newer than it is.
+#[derive(Clone)]
 pub struct Dominance {
     /// The reachable blocks of each region, in preorder of its tree, one region after another.
     preorder: Vec<Node>,

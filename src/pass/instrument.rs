@@ -71,7 +71,7 @@ impl<'a> PassEvent<'a> {
     }
 
     /// The [index](crate::exec::Worker::index) of the worker.
-    pub fn worker(&self) -> usize {
+    pub fn worker_index(&self) -> usize {
         self.state.worker().index()
     }
 

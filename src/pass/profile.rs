@@ -99,7 +99,7 @@ impl Instrumentation for Profile {
             stage: event.order().stage(),
             pass: event.pass().into(),
             unit: event.unit().name(event.context()),
-            worker: event.worker(),
+            worker: event.worker_index(),
             elapsed: event.elapsed(),
             statistics: event.statistics().collect(),
         };

@@ -55,7 +55,7 @@ fn order_sorts_events_as_one_thread_in_source_order() {
     let events = at_any_thread_count(|cx| {
         let log = Log::<(Order, String)>::new();
         let hooks = after(|event| {
-            assert!(event.worker() < event.context().pool().threads());
+            assert!(event.worker_index() < event.context().pool().threads());
             log.push((
                 event.order().clone(),
                 format!("{} {}", event.pass(), event.unit().name(event.context())),

@@ -41,6 +41,7 @@ impl Tree {
             AffineOp::FloorDiv => floor(lhs)?,
             AffineOp::CeilDiv => -floor(-lhs)?,
             AffineOp::Mod => lhs - floor(lhs)? * rhs,
+            _ => unreachable!("{op:?} is not generated"),
         };
         value.try_into().ok()
     }
