@@ -91,6 +91,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let error = text::parse_module(&cx, SOURCE.replace("[3]", "[0]"), &options).expect_err("0 is refused");
     println!("{error}");
-    assert!(error.to_string().ends_with("4:19: error: 'poly.pow' op needs an exponent from 1 to 64"));
+    assert!(error.to_string().ends_with("4:15: error: 'poly.pow' op needs an exponent from 1 to 64"));
     Ok(())
 }

@@ -242,10 +242,10 @@ impl ContextBuilder {
         self
     }
 
-    /// Counts which layer answers each lookup, for [`Context::statistics`]. Threads then share the counters, so
+    /// Sets whether to count which layer answers each lookup, for [`Context::statistics`]. Threads then share the counters, so
     /// lookups are several times slower.
-    pub fn count_lookups(mut self) -> Self {
-        self.counting = Counting::On;
+    pub fn count_lookups(mut self, count: bool) -> Self {
+        self.counting = if count { Counting::On } else { Counting::Off };
         self
     }
 

@@ -26,7 +26,7 @@ use crate::uniquer::{Attribute, Location, Stored, Trace, TracesEveryField, Type}
 /// ```
 ///
 /// `Eq` and `Hash` give a value its identity; keep a float as its bits. `Eq` may run under one of the context's
-/// locks, so it must not intern. Any other code of a kind, its destructor too, may intern or panic.
+/// locks, so it must not intern, find or ask for statistics. Any other code of a kind, its destructor too, may.
 ///
 /// Refer to other interned values by handle. A [`Strong`](crate::Strong) in a field works, but is a root: what
 /// it holds is freed one collection later than its holder, and a cycle of them never is.
@@ -105,7 +105,8 @@ classes!(Type, Attribute, Location, ());
 /// assert_eq!(cx.find::<Name>(&"main"), Some(main));
 /// ```
 pub trait Key<K>: Hash {
-    /// Whether `value` is the one that this key stands for. It may run under a lock, so it must not intern.
+    /// Whether `value` is the one that this key stands for. It may run under a lock, so it must not intern,
+    /// find or ask for statistics.
     fn matches(&self, value: &K) -> bool;
 
     /// Makes the value, when it wasn't found. It runs under no lock, so it may intern.

@@ -1,6 +1,6 @@
 //! The operations of MLIR's `builtin`, `func`, `arith`, `cf` and `scf` dialects.
 //!
-//! Each is a static [`OpDef`](crate::ir::OpDef), with MLIR's names for its properties.
+//! Each is a static [`OpDef`], with MLIR's names for its properties.
 
 pub mod arith;
 pub mod builtin;

@@ -35,7 +35,7 @@ pub use barrier::Barrier;
 pub use builder::{PoolBuilder, WaitPolicy};
 pub use items::{Enumerated, Items};
 pub use loops::{Loop, Schedule};
-pub use pool::{Pool, Statistics};
+pub use pool::{Pool, PoolStatistics};
 pub use scope::Scope;
 pub use scratch::Scratch;
 pub use worker::Worker;

@@ -36,7 +36,7 @@ impl Pool {
     }
 
     /// What the pool has done so far. A call's tasks are all counted once the outermost call has returned.
-    pub fn statistics(&self) -> Statistics {
+    pub fn statistics(&self) -> PoolStatistics {
         self.0.statistics()
     }
 
@@ -111,7 +111,7 @@ impl fmt::Debug for Pool {
 /// Counts of what a pool has done. Without the `parallel` feature nothing is scheduled, and all are zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub struct Statistics {
+pub struct PoolStatistics {
     /// Tasks forked: one for each `join` and each `spawn`, and one each time a loop is split.
     pub tasks: u64,
     /// Tasks that a worker took from another worker.

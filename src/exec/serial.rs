@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::marker::PhantomData;
 
 use super::scope::Spawned;
-use super::{Barrier, PoolBuilder, Schedule, Scope, Statistics, Worker};
+use super::{Barrier, PoolBuilder, PoolStatistics, Schedule, Scope, Worker};
 use crate::sync::Mutex;
 
 #[derive(Clone)]
@@ -30,8 +30,8 @@ impl Handle {
         1
     }
 
-    pub(super) fn statistics(&self) -> Statistics {
-        Statistics::default()
+    pub(super) fn statistics(&self) -> PoolStatistics {
+        PoolStatistics::default()
     }
 
     pub(super) fn run<R>(&self, body: impl FnOnce(&Worker) -> R) -> R {

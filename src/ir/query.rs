@@ -196,7 +196,8 @@ impl Body {
         self.extra(op)?.nested.as_deref()
     }
 
-    /// As [`nested`](Self::nested), to change it.
+    /// As [`nested`](Self::nested), to change it. To put another sort of operation in its place, use
+    /// [`take_body`](Self::take_body) and [`append_body`](Self::append_body).
     pub fn nested_mut(&mut self, op: OpId) -> Option<&mut Body> {
         self.extras[self.ops[op].extra?].nested.as_deref_mut().map(Body::lent)
     }

@@ -70,7 +70,7 @@ impl<'a> Rewriter<'a> {
     }
 
     #[inline]
-    fn revisit(&mut self, op: OpId) {
+    pub(crate) fn revisit(&mut self, op: OpId) {
         list(&mut self.worklist, &mut self.is_listed, op);
     }
 

@@ -2,8 +2,8 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use foldhash::HashMap;
 use foldhash::fast::FixedState;
+use foldhash::{HashMap, HashSet};
 
 use crate::ir::{Body, OpId, Trait, ValueId};
 
@@ -18,16 +18,22 @@ pub(super) fn hash(body: &Body, op: OpId) -> u64 {
         }
         ref operands => operands.iter().for_each(|operand| operand.hash(&mut hasher)),
     }
-    // One level of the regions, or many `scf.if`s on one condition would all be compared with each other.
-    for block in body.regions(op).iter().flat_map(|&region| body.blocks(region)) {
-        for inner in body.ops(block) {
-            hash_label(body, inner, &mut hasher);
-            let from_outside =
-                body.operands(inner).iter().filter(|&&operand| body.defining_block(operand) != Some(block));
-            from_outside.for_each(|operand| operand.hash(&mut hasher));
-        }
+    if !body.regions(op).is_empty() {
+        hash_regions(body, op, &mut hasher);
     }
     hasher.finish()
+}
+
+/// Without this, many loops with the same bounds would all be compared with each other.
+fn hash_regions(body: &Body, op: OpId, hasher: &mut impl Hasher) {
+    let mut inside = HashSet::default();
+    for inner in body.walk(op) {
+        inside.insert(body.parent_block(inner));
+        hash_label(body, inner, hasher);
+        let from_outside =
+            body.operands(inner).iter().filter(|&&operand| !inside.contains(&body.defining_block(operand)));
+        from_outside.for_each(|operand| operand.hash(hasher));
+    }
 }
 
 #[inline]

@@ -4,7 +4,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
-use ipse::exec::{Barrier, Pool, PoolBuilder, Schedule, Scope, Scratch, Statistics, WaitPolicy, Worker};
+use ipse::exec::{Barrier, Pool, PoolBuilder, PoolStatistics, Schedule, Scope, Scratch, WaitPolicy, Worker};
 
 use crate::support::{fib, on_threads, pool, pools};
 
@@ -13,7 +13,7 @@ const _: () = {
     is_shareable::<Pool>();
     is_shareable::<PoolBuilder>();
     is_shareable::<Scope<'_>>();
-    is_shareable::<(Schedule, Statistics, WaitPolicy)>();
+    is_shareable::<(Schedule, PoolStatistics, WaitPolicy)>();
 
     const fn survives_panics<T: UnwindSafe>() {}
     survives_panics::<(&Worker, &Barrier<'_>, &Scratch)>();
@@ -143,7 +143,7 @@ mod threads {
     #[test]
     fn tasks_steals_and_sleeps_are_counted() {
         let pool = pool(2);
-        assert_eq!(pool.statistics(), Statistics::default());
+        assert_eq!(pool.statistics(), PoolStatistics::default());
         pool.run(|worker| on_another_worker(worker, |_| ()));
         assert_eq!((pool.statistics().tasks, pool.statistics().steals), (1, 1));
         pool.scope(|scope| scope.spawn(|worker, _| _ = fib(worker, 10)));

@@ -146,3 +146,16 @@ fn an_operation_that_depends_on_itself_stays_valid_through_canonicalize() {
         assert!(outcome(&output).is_ok(), "{output}");
     }
 }
+
+#[test]
+fn a_line_of_blocks_merges_whatever_order_they_are_written_in() {
+    let blocks: String = (0..5000)
+        .rev()
+        .map(|n| format!("^b{n}: \"a.b\"() {{n = {n}}} : () -> () cf.br ^b{}\n", n + 1))
+        .collect();
+    let printed =
+        optimise(&format!("func.func @f() {{ cf.br ^b0 {blocks} ^b5000: return }}"), "canonicalize");
+    let numbers =
+        printed.split("n = ").skip(1).map(|rest| rest.split_once(' ').unwrap().0.parse::<usize>().unwrap());
+    assert!(numbers.eq(0..5000) && !printed.contains("^bb"));
+}

@@ -13,7 +13,7 @@ use crate::support::{alongside, on_another_thread, race};
 
 fn assert_racers_agree<K: Kind>(make: impl Fn(u64) -> K + Sync) {
     const KEYS: u64 = 3000;
-    let cx = Context::builder().count_lookups().build();
+    let cx = Context::builder().count_lookups(true).build();
     let seen = race(4, |_| {
         let intern = |key| Some(cx.intern(make(key))).filter(|&handle| *cx.get(handle) == make(key));
         (0..KEYS).map(intern).collect::<Option<Vec<_>>>().expect("a handle reads its own value")

@@ -13,7 +13,7 @@ fn layers<K: Kind>(cx: &Context) -> [u64; 5] {
 
 #[test]
 fn each_lookup_is_counted_at_the_layer_that_answered() {
-    let mut cx = Context::builder().count_lookups().build();
+    let mut cx = Context::builder().count_lookups(true).build();
     let one = cx.intern(Int(1));
     assert_eq!(layers::<Int>(&cx), [0, 1, 0, 0, 1]);
     assert_eq!(cx.find(&Int(1)), Some(cx.intern(Int(1))));
@@ -27,7 +27,7 @@ fn each_lookup_is_counted_at_the_layer_that_answered() {
 
 #[test]
 fn a_miss_goes_past_the_cache_every_time() {
-    let cx = Context::builder().count_lookups().build();
+    let cx = Context::builder().count_lookups(true).build();
     cx.intern(Int(1));
     assert_eq!([cx.find(&Int(2)), cx.find(&Int(2))], [None; 2]);
     assert_eq!(layers::<Int>(&cx), [0, 3, 0, 0, 1]);
@@ -35,7 +35,7 @@ fn a_miss_goes_past_the_cache_every_time() {
 
 #[test]
 fn affine_kinds_have_no_read_layer() {
-    let mut cx = Context::builder().count_lookups().build();
+    let mut cx = Context::builder().count_lookups(true).build();
     let dim = cx.intern(Dim(1));
     cx.collect(&dim);
     assert_eq!([cx.intern(Dim(1)), cx.intern(Dim(1))], [dim; 2]);
@@ -44,7 +44,7 @@ fn affine_kinds_have_no_read_layer() {
 
 #[test]
 fn a_small_working_set_is_answered_by_the_cache() {
-    let cx = Context::builder().count_lookups().build();
+    let cx = Context::builder().count_lookups(true).build();
     (0..10_000).for_each(|key| _ = cx.intern(Int(key % 50)));
     assert!(layers::<Int>(&cx)[0] > 9000);
 }

@@ -96,8 +96,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Verdict, Failure> {
 fn context(arguments: &Arguments) -> Context {
     let pool =
         arguments.threads.map_or_else(Pool::shared, |threads| Pool::builder().threads(threads.get()).build());
-    let builder = Context::builder().pool(pool);
-    if arguments.uniquer_statistics { builder.count_lookups() } else { builder }.build()
+    Context::builder().pool(pool).count_lookups(arguments.uniquer_statistics).build()
 }
 
 fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {

@@ -28,8 +28,18 @@ pub(super) fn br(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     if body.predecessors(target).len() > 1 || body.parent_block(op) == Some(target) {
         return skip_empty_blocks(rewriter, op);
     }
+    // A line of blocks is merged from its head, so that no operation moves twice.
+    if body.parent_block(op).is_some_and(|block| is_only_jumped_to(body, block)) {
+        return false;
+    }
+    let end = body.last_op(target);
     rewriter.inline_block(target, &operands, op);
+    end.into_iter().for_each(|end| rewriter.revisit(end));
     rewriter.replace(op, &[])
+}
+
+fn is_only_jumped_to(body: &Body, block: BlockId) -> bool {
+    body.predecessors(block).len() == 1 && body.predecessors(block).all(|(op, _)| body.def(op) == &BR)
 }
 
 pub(super) fn cond_br(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {

@@ -5,7 +5,7 @@ use std::{env, thread};
 
 use super::broadcast::broadcast;
 use super::registry::Registry;
-use crate::exec::{Barrier, PoolBuilder, Statistics, Worker};
+use crate::exec::{Barrier, PoolBuilder, PoolStatistics, Worker};
 use crate::sync::threads::{Arc, HeavyFence, LazyLock};
 
 const MAX_THREADS: usize = 4096;
@@ -63,8 +63,8 @@ impl Handle {
         self.registry().settings.threads
     }
 
-    pub(in crate::exec) fn statistics(&self) -> Statistics {
-        self.registry().seats().fold(Statistics::default(), |sum, seat| Statistics {
+    pub(in crate::exec) fn statistics(&self) -> PoolStatistics {
+        self.registry().seats().fold(PoolStatistics::default(), |sum, seat| PoolStatistics {
             tasks: sum.tasks + seat.tasks.get(),
             steals: sum.steals + seat.steals.get(),
             sleeps: sum.sleeps + seat.sleeps.get(),
