@@ -50,6 +50,7 @@ impl Canonicalize {
 
     /// Returns how many rewrites it made.
     fn simplify(&self, cx: &Context, body: &mut Body) -> [u64; 1] {
+        body.warm(cx);
         let mut visits = 0..body.ops_made().saturating_mul(MAX_VISITS_PER_OP);
         let mut rewriter = Rewriter::new(cx, body);
         // Simplifiers may assume that no value depends on itself, which only holds in reachable code.

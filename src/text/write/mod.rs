@@ -83,6 +83,7 @@ impl Job<'_> {
         mut values: Option<&mut ValuePrinter<'_>>,
     ) -> Result<Printed, fmt::Error> {
         let Self { cx, options, body, place, outer } = self;
+        body.warm(cx);
         let names = Names::new(cx, body, options, place.counters, outer);
         let mut writer = Writer {
             cx,
