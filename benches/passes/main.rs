@@ -50,8 +50,19 @@ fn optimise(cx: &Context, module: &mut Body) {
 /// The size of a last function that takes `GIANT_SHARE` of the time.
 fn calibrate_giant() -> usize {
     let wanted = GIANT_SHARE / (1.0 - GIANT_SHARE);
-    let guess = (FUNCTIONS * SIZE) as f64 * wanted;
-    let (cx, module) = load(&source(guess as usize), 1);
+    // Its operations cost more the more there are, so one correction would overshoot.
+    let correct = |size: f64, _| size * (wanted / giant_against_the_rest(size as usize)).powf(0.75);
+    let size = (0..4).fold((FUNCTIONS * SIZE) as f64 * wanted, correct) as usize;
+    let ratio = giant_against_the_rest(size);
+    println!(
+        "the giant function has {size} operations, and takes {:.0}% of the time",
+        100.0 * ratio / (1.0 + ratio)
+    );
+    size
+}
+
+fn giant_against_the_rest(size: usize) -> f64 {
+    let (cx, module) = load(&source(size), 1);
     let manager = PassManager::new(passes());
     let mut ratios: Vec<_> = (0..5)
         .map(|_| {
@@ -65,7 +76,7 @@ fn calibrate_giant() -> usize {
         })
         .collect();
     ratios.sort_by(f64::total_cmp);
-    (guess * wanted / ratios[2]) as usize
+    ratios[2]
 }
 
 fn compare(criterion: &mut Criterion, name: &str, source: &str) {
