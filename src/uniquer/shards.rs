@@ -112,7 +112,7 @@ impl Shards {
         let _locked = shard.lock.write();
         // Relaxed, twice: the lock orders these with every reader's stores.
         shard.quiet_reads.store(0, Relaxed);
-        if shard.leaning.load(Relaxed) != 0 {
+        if THREADED && shard.leaning.load(Relaxed) != 0 {
             self.wait_for_readers(number);
         }
         Writing { table: &shard.table, _locked }
