@@ -3,7 +3,7 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::evaluate::resize;
-use super::types::{FIXED_WIDTH_INTEGERS, FLOATS, INTEGERS, have_one_shape, width};
+use super::types::{FIXED_WIDTH_INTEGERS, FLOATS, INTEGERS, element, have_one_shape, width};
 use super::{FAST_MATH, OVERFLOW, floats, has_flag, known, pure};
 use crate::builtin::Signedness::{self, Signed, Unsigned};
 use crate::builtin::{FloatFormat, FloatValue, IntValue, Number};
@@ -108,10 +108,6 @@ const BITS: Constraint =
 pub static BITCAST: OpDef = cast("arith.bitcast", BITS, BITS)
     .verifier(|cx, body, op| verify_widths(cx, body, op, Equal))
     .simplifier(reinterpret);
-
-fn element(cx: &Context, ty: Type) -> Type {
-    ty.element_type(cx).unwrap_or(ty)
-}
 
 /// The types of the first operand and of the result.
 fn types(body: &Body, op: OpId) -> (Type, Type) {

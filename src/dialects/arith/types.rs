@@ -15,16 +15,22 @@ pub(super) const FLOATS: Constraint =
     Constraint::new("floating-point-like", |cx, ty| scalar(cx, ty).is_float(cx));
 pub(super) const BOOLS: Constraint = Constraint::new("bool-like", |cx, ty| scalar(cx, ty).is_bool(cx));
 
+/// The element of a vector, tensor or memref, or else the type itself.
+#[inline]
+pub(super) fn element(cx: &Context, ty: Type) -> Type {
+    ty.element_type(cx).unwrap_or(ty)
+}
+
 /// The element of a vector or tensor, or else the type itself.
 #[inline]
 pub(super) fn scalar(cx: &Context, ty: Type) -> Type {
-    if ty.is::<IntegerType>(cx) || ty.is::<MemRefType>(cx) { ty } else { ty.element_type(cx).unwrap_or(ty) }
+    if ty.is::<IntegerType>(cx) || ty.is::<MemRefType>(cx) { ty } else { element(cx, ty) }
 }
 
 /// The bits in each integer or float.
 #[inline]
 pub(super) fn width(cx: &Context, ty: Type) -> Option<u32> {
-    let element = || ty.element_type(cx).unwrap_or(ty);
+    let element = || element(cx, ty);
     ty.integer_width(cx)
         .or_else(|| element().integer_width(cx))
         .or_else(|| Some(element().float_format(cx)?.width()))
