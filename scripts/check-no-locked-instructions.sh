@@ -14,7 +14,7 @@ fi
 root=$(cd "$(dirname "$0")/.." && pwd)
 work=$root/target/locked-instructions
 exception='UniqueNumbers>::draw'
-counting_paths='intern_hashed probe::retain probe::clone probe::release'
+counting_paths='get_or_insert probe::retain probe::clone probe::release'
 
 mkdir -p "$work"
 cp "$root/Cargo.lock" "$work"

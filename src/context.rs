@@ -146,7 +146,7 @@ impl Context {
     fn check_new<K: Kind>(&self, value: K, key_hash: KeyHash) -> Result<K, InvalidValue> {
         // Otherwise one value could be interned twice, through two sorts of key.
         assert!(
-            self.uniquer.hash::<K>(&value) == key_hash,
+            self.uniquer.hash(&value) == key_hash,
             "a key of `{}` doesn't hash as the value that it builds",
             type_name::<K>()
         );

@@ -23,6 +23,8 @@ mod macros;
 mod sync;
 
 #[allow(unsafe_code)]
+mod pages;
+#[allow(unsafe_code)]
 mod refcount;
 #[allow(unsafe_code)]
 mod uniquer;

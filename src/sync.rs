@@ -9,12 +9,12 @@ mod backend;
 mod backoff;
 #[cfg(not(ipse_loom))]
 mod cell;
-#[cfg(feature = "parallel")]
-#[cfg_attr(ipse_loom, allow(dead_code, reason = "it has a model of its own; the others use loom's mutex"))]
-mod lock;
+mod data_lock;
+mod lane;
 mod once_box;
+#[cfg(all(feature = "parallel", not(ipse_loom)))]
+mod parked;
 mod processor;
-mod rw_lock;
 mod system_thread;
 mod thread_states;
 #[cfg(feature = "parallel")]
@@ -27,9 +27,10 @@ pub(crate) use backend::*;
 pub(crate) use backoff::Backoff;
 #[cfg(not(ipse_loom))]
 pub(crate) use cell::UnsafeCell;
+pub(crate) use data_lock::DataLock;
+pub(crate) use lane::{LANES, lane_of_this_thread};
 pub(crate) use once_box::OnceBox;
 pub(crate) use processor::{CacheLine, prefetch};
-pub(crate) use rw_lock::RwLock;
 pub(crate) use system_thread::SystemThread;
 pub(crate) use thread_states::ThreadStates;
 pub(crate) use unique::UniqueNumbers;

@@ -7,7 +7,7 @@ use std::fmt;
 use super::encoding::derive::Codec;
 use super::encoding::{Decoder, Encoder, Purpose, StructureError};
 use super::{Context, Interface, Kind, Printer};
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::{Identified, Stored, Trace};
 
 /// Decodes a value's head, and interns it.

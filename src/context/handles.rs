@@ -90,7 +90,7 @@ erased_methods!(Type, Attribute, Location);
 #[cfg(feature = "ir")]
 impl Context {
     /// Visits each handle that a value holds.
-    pub(crate) fn for_each_child(&self, value: crate::refcount::Id, visit: impl FnMut(crate::refcount::Id)) {
+    pub(crate) fn for_each_child(&self, value: crate::pages::Id, visit: impl FnMut(crate::pages::Id)) {
         if let Some(value) = self.uniquer.get_erased(value) {
             crate::Tracer::run(value, visit);
         }

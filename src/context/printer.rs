@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Context, stale};
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::AnyHandle;
 use crate::uniquer::Identified;
 

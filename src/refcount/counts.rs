@@ -1,6 +1,6 @@
 //! The strong and weak counts, and each change that is made to them.
 
-use super::{Position, SLOTS_PER_PAGE, SlotSet};
+use crate::pages::{Position, SLOTS_PER_PAGE, SlotSet};
 use crate::sync::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use crate::sync::{AtomicU32, AtomicU64, Backoff};
 
@@ -15,7 +15,7 @@ const UPGRADED: u32 = 1 << 31;
 const FROZEN: u32 = u32::MAX;
 
 /// The counts of a page's slots.
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     /// The installed values that a `Strong` was ever made for. The others' counts are known to be the table's
     /// alone, so they are freed without an atomic operation each.
     counted: AtomicU64,

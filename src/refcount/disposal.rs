@@ -1,20 +1,17 @@
 //! How a context gives up the values of a page.
 
-use super::{FirstPanic, PagePtr, SlotSet, release};
+use super::Page;
+use super::release::{self, FirstPanic};
+use crate::pages::SlotSet;
 
-impl PagePtr {
-    /// Makes handles to `slots` stale. Their values stay until [`Self::give_up`].
-    pub(crate) fn uninstall(self, slots: SlotSet) {
-        slots.for_each(|position| self.header(position).uninstall());
-    }
-
+impl Page {
     /// Gives up the table's count of each of `slots`, and so drops the values that no `Strong` holds.
     ///
     /// # Safety
     /// The slots were installed, nobody can still reach their values through the context, and they are given up
     /// only once.
     pub(crate) unsafe fn give_up(self, slots: SlotSet, panics: &mut FirstPanic) {
-        let counted = self.ledger().map_or(SlotSet::NONE, |ledger| ledger.forget(slots));
+        let counted = self.ledger().get().map_or(SlotSet::NONE, |ledger| ledger.forget(slots));
         for position in slots.without(counted) {
             // SAFETY: no `Strong` or `Weak` was ever made, so the value is the caller's.
             panics.catch(|| unsafe { self.drop_value(position) });
@@ -27,7 +24,8 @@ impl PagePtr {
                 panics.catch(|| unsafe { release::destroy(self, position) });
             }
         }
-        self.vacate(slots.without(counted));
+        // SAFETY: their values were dropped above.
+        unsafe { self.vacate(slots.without(counted)) };
     }
 
     /// Gives up every value and then the page, for a context that is being dropped.

@@ -5,10 +5,11 @@ use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::NonNull;
 
-use super::{PagePtr, Position};
+use super::Page;
+use crate::pages::Position;
 use crate::sync::per_thread;
 
-type Queue = RefCell<Vec<(PagePtr, Position)>>;
+type Queue = RefCell<Vec<(Page, Position)>>;
 
 per_thread! {
     /// The queue of the outermost `destroy` on this thread. It has no destructor, so it works during thread exit.
@@ -44,7 +45,7 @@ impl FirstPanic {
 /// # Safety
 /// The caller has brought the slot's strong count to zero, and the slot is one of the page's users.
 #[cold]
-pub(super) unsafe fn destroy(page: PagePtr, position: Position) {
+pub(super) unsafe fn destroy(page: Page, position: Position) {
     if let Some(queue) = WAITING.with(Cell::get) {
         // SAFETY: the outermost call, further up this thread's stack, clears the pointer before its queue ends.
         unsafe { queue.as_ref() }.borrow_mut().push((page, position));

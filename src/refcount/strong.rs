@@ -5,13 +5,15 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::{Counts, Header, Id, PagePtr, Position, SlotPtr, release};
+use super::counts::Counts;
+use super::{Page, release};
+use crate::pages::{Header, Id, Position, SlotPtr};
 use crate::sync::THREADED;
 
 /// A slot in which the holder owns a count, and so keeps the page allocated.
 #[derive(Clone, Copy)]
 struct Held {
-    page: PagePtr,
+    page: Page,
     position: Position,
 }
 
@@ -58,7 +60,7 @@ impl<K> Counted<K> {
     #[inline]
     fn held(&self) -> Held {
         // SAFETY: only installed slots are counted, and our count keeps the page.
-        let page = unsafe { PagePtr::containing::<K>(self.slot) };
+        let page = unsafe { Page::containing::<K>(self.slot) };
         Held { page, position: self.header().id().index().position() }
     }
 
@@ -84,7 +86,7 @@ unsafe impl Sync for AnyStrong {}
 impl AnyStrong {
     /// # Safety
     /// As for [`Strong::retain`], with a value of any kind.
-    pub(crate) unsafe fn retain(page: PagePtr, position: Position) -> Option<Self> {
+    pub(crate) unsafe fn retain(page: Page, position: Position) -> Option<Self> {
         // SAFETY: as the caller promises.
         unsafe { page.retain(position) }.then(|| Self(Held { page, position }))
     }

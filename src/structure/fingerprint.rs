@@ -14,7 +14,7 @@ use super::traversal::{Part, Record, Span, Traversal, Visitor};
 use crate::context::AnyKind;
 use crate::context::encoding::{Encoder, Purpose, Structure, StructureError};
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::Identified;
 use crate::{Context, Handle, Trace};
 

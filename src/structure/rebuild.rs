@@ -8,7 +8,7 @@ use super::walk::{Select, push_children, select};
 use crate::Context;
 use crate::context::any_kind::{AnyKind, set_bodies};
 use crate::context::encoding::{Decoder, Encoder, Purpose, Structure, StructureError};
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::Identified;
 
 impl Context {

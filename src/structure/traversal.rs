@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::context::AnyKind;
 use crate::context::encoding::{Encoder, Structure, StructureError, Tape};
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 
 /// Where a head or a body is on its tape.
 #[derive(Clone)]

@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 
 use crate::context::AnyKind;
 use crate::hash::HashSet;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::Identified;
 use crate::{AnyHandle, Attribute, Context, Handle, Kind, Location, Trace, Tracer, Type};
 

@@ -1,8 +1,8 @@
-//! The back end for loom, with our interface over loom's mutex.
+//! The back end for loom, with our interface over loom's locks.
 
 pub(crate) use loom::cell::UnsafeCell;
-pub(crate) use loom::sync::MutexGuard;
-pub(crate) use loom::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64};
+pub(crate) use loom::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
+pub(crate) use loom::sync::{MutexGuard, RwLockReadGuard as ReadGuard, RwLockWriteGuard as WriteGuard};
 pub(crate) use loom::thread::yield_now;
 
 #[allow(unused_imports, reason = "only `Owner` is shared with the real back end")]
@@ -22,6 +22,26 @@ impl<T> Mutex<T> {
 
     pub(crate) fn lock(&self) -> MutexGuard<'_, T> {
         self.0.lock().expect(POISONED)
+    }
+
+    pub(crate) fn get_mut(&mut self) -> &mut T {
+        self.0.get_mut().expect(POISONED)
+    }
+}
+
+pub(crate) struct RwLock<T>(loom::sync::RwLock<T>);
+
+impl<T> RwLock<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(loom::sync::RwLock::new(value))
+    }
+
+    pub(crate) fn read(&self) -> ReadGuard<'_, T> {
+        self.0.read().expect(POISONED)
+    }
+
+    pub(crate) fn write(&self) -> WriteGuard<'_, T> {
+        self.0.write().expect(POISONED)
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {

@@ -4,7 +4,7 @@
 //! `parallel` feature. What makes that sound is [`Owner`]: only the thread that made a piece of shared
 //! state may change it.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::sync::atomic as real;
 pub(crate) use std::thread::yield_now;
 
@@ -45,6 +45,9 @@ impl Owner {
 }
 
 pub(crate) type MutexGuard<'a, T> = RefMut<'a, T>;
+pub(crate) type ReadGuard<'a, T> = Ref<'a, T>;
+pub(crate) type WriteGuard<'a, T> = RefMut<'a, T>;
+pub(crate) type RwLock<T> = Mutex<T>;
 
 /// A cell in place of a lock.
 pub(crate) struct Mutex<T> {
@@ -64,6 +67,17 @@ impl<T> Mutex<T> {
     pub(crate) fn lock(&self) -> MutexGuard<'_, T> {
         self.owner.assert_current();
         self.value.borrow_mut()
+    }
+
+    #[inline]
+    pub(crate) fn read(&self) -> ReadGuard<'_, T> {
+        self.owner.assert_current();
+        self.value.borrow()
+    }
+
+    #[inline]
+    pub(crate) fn write(&self) -> WriteGuard<'_, T> {
+        self.lock()
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {
@@ -154,6 +168,5 @@ macro_rules! unlocked_integer {
 }
 
 unlocked_atomic!(AtomicPtr<T>, *mut T);
-unlocked_integer!(AtomicU8, u8);
 unlocked_integer!(AtomicU32, u32);
 unlocked_integer!(AtomicU64, u64);

@@ -1,9 +1,10 @@
 //! The back end for real threads.
 
-pub(crate) use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU32, AtomicU64};
+pub(crate) use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
 pub(crate) use std::thread::yield_now;
 
-pub(crate) use crate::sync::lock::{Mutex, MutexGuard};
+#[cfg(not(ipse_loom))]
+pub(crate) use crate::sync::parked::{Mutex, MutexGuard, ReadGuard, RwLock, WriteGuard};
 
 /// The threads that may change some shared state: here, all of them.
 #[derive(Clone, Copy)]

@@ -6,8 +6,8 @@ use crate::diagnostics::Diagnostic;
 use crate::exec::CancelToken;
 use crate::hash::{HashMap, HashSet};
 use crate::ir::{Body, OpId, SymbolTable, Trait, Visibility, deeper};
+use crate::pages::Id;
 use crate::pass::{Pass, PassContext};
-use crate::refcount::Id;
 use crate::uniquer::Identified;
 use crate::{Attribute, Context, Handle, Type};
 

@@ -5,9 +5,10 @@ use std::hash::Hash;
 
 use smallvec::SmallVec;
 
+use super::probe::check;
 use super::table::Digest;
-use super::{Handle, Identified, KeyHash, Stored, Uniquer};
-use crate::refcount::SlotPtr;
+use super::{Handle, KeyHash, Stored, Uniquer};
+use crate::pages::SlotPtr;
 use crate::sync::prefetch;
 
 /// More than a core can have waiting for memory, and few enough to stay in its nearest cache.
@@ -29,29 +30,30 @@ impl<E: ?Sized> Uniquer<E> {
         let mut handles = Vec::with_capacity(keys.size_hint().0);
         let mut round = SmallVec::<[(Q, KeyHash, Option<SlotPtr>); ROUND]>::new();
         loop {
-            let is_usual = !K::IN_CLUSTER && self.mode().is_plain();
-            let table = self.kinds.get(TypeId::of::<K>()).filter(|_| is_usual).map(|kind| &kind.table);
+            let kind = self.kinds.get(TypeId::of::<K>()).filter(|_| self.mode().is_plain());
+            let route = kind.map(|kind| kind.shards.route());
             round.extend(keys.by_ref().take(ROUND).map(|key| {
-                let hash = self.hash::<K>(&key);
-                table.inspect(|table| table.prefetch(Digest::of(hash)));
+                let hash = self.hash(&key);
+                // SAFETY: no collection was running before, so none frees a shard or a value until our borrow ends.
+                route.inspect(|route| unsafe { route.prefetch(Digest::of(hash)) });
                 (key, hash, None)
             }));
-            if let Some(table) = table {
+            if let Some(route) = route {
                 for (_, hash, likely) in &mut round {
-                    // SAFETY: the table of `K` offered the index, and no collection was running before.
-                    *likely =
-                        table.guess(Digest::of(*hash)).map(|index| unsafe { self.listed_slot::<K>(index) });
+                    // SAFETY: as above.
+                    *likely = unsafe { route.guess(Digest::of(*hash)) };
                     likely.inspect(|slot| slot.span::<K>().into_iter().for_each(prefetch));
                 }
             }
             let is_last = round.len() < ROUND;
             for (key, hash, likely) in round.drain(..) {
                 // SAFETY: the slot holds a `K` that its table's entry published, and we still borrow `self`.
-                handles.push(match likely.filter(|slot| matches(&key, unsafe { slot.value() })) {
-                    // SAFETY: as above.
-                    Some(slot) => Handle::from_id(unsafe { slot.header() }.id()),
-                    None => self.intern_hashed(key, hash, &matches, &build)?,
-                });
+                handles.push(
+                    match likely.and_then(|slot| unsafe { check(slot, |value| matches(&key, value)) }) {
+                        Some(handle) => handle,
+                        None => self.intern_hashed(key, hash, &matches, &build)?,
+                    },
+                );
             }
             if is_last {
                 return Ok(handles);

@@ -6,7 +6,8 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::{Trace, Tracer};
-use crate::refcount::{Id, Strong};
+use crate::pages::Id;
+use crate::refcount::Strong;
 
 /// Names an interned value of kind `K`. Read it with [`Context::get`](crate::Context::get).
 ///

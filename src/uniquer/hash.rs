@@ -59,12 +59,12 @@ impl Seeds {
         }
     }
 
-    /// The kind goes in too, so that equal keys of two kinds don't compete in the thread cache.
     #[inline(always)]
-    pub(super) fn hash<K: 'static>(&self, key: &(impl Hash + ?Sized)) -> KeyHash {
-        let mut hasher = FoldHasher::with_seed(self.initial ^ kind_hash(TypeId::of::<K>()), &self.shared);
+    pub(super) fn hash(&self, key: &(impl Hash + ?Sized)) -> KeyHash {
+        let mut hasher = FoldHasher::with_seed(self.initial, &self.shared);
         key.hash(&mut hasher);
-        KeyHash(hasher.finish())
+        // A table needs better top bits than one folded multiply gives.
+        KeyHash(hasher.finish().wrapping_mul(SPREAD))
     }
 }
 
@@ -72,15 +72,9 @@ impl Seeds {
 pub(crate) struct KeyHash(u64);
 
 impl KeyHash {
-    /// For the thread cache, where a weak bit costs only a miss and every cycle counts.
+    /// The top ones are the best mixed.
     #[inline]
     pub(super) fn bits(self) -> u64 {
         self.0
-    }
-
-    /// For a table, which needs better top bits than one folded multiply gives.
-    #[inline]
-    pub(super) fn spread_bits(self) -> u64 {
-        self.0.wrapping_mul(SPREAD)
     }
 }

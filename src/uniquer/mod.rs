@@ -11,22 +11,26 @@ mod counters;
 mod handle;
 mod hash;
 mod intern;
+mod kinds;
 mod mode;
 #[cfg(all(test, ipse_loom))]
 mod models;
+mod probe;
 mod read;
 mod set_once;
 mod statistics;
-mod storage;
 mod table;
 mod trace;
 
 use std::any::TypeId;
 use std::hash::Hash;
+use std::marker::PhantomData;
+use std::ops::Deref;
 
 #[cfg(feature = "ir")]
 pub(crate) use bytes::AnyBytes;
 pub(crate) use bytes::{Bytes, LongBytes, ShortBytes};
+use cache::Salt;
 pub use collect::Collected;
 pub(crate) use collect::{Column, Host, Lender, Loan, Outcome, Rooted};
 use collect::{Columns, Cycle, Garbage, Meter};
@@ -34,14 +38,15 @@ pub(crate) use handle::Identified;
 pub use handle::{AnyHandle, Attribute, Handle, Location, Type};
 pub(crate) use hash::KeyHash;
 use hash::Seeds;
+use kinds::{KindTable, Kinds};
 pub(crate) use mode::Counting;
 use mode::Mode;
 pub use set_once::{AlreadySet, SetOnce};
 pub use statistics::{KindStatistics, Statistics};
-use storage::{Directory, KindTable, Kinds};
 pub use trace::{Trace, Tracer};
 
-use crate::refcount::{FirstPanic, Stamp};
+use crate::pages::{Directory, Stamp};
+use crate::refcount::{FirstPanic, Ledger};
 use crate::sync::Ordering::{Acquire, Release};
 use crate::sync::{AtomicU64, CacheLine, Mutex, OnceBox, Owner};
 
@@ -53,15 +58,36 @@ pub(crate) trait Stored<E: ?Sized>: Eq + Hash + Send + Sync + 'static {
     fn erase(&self) -> &E;
 }
 
+/// A [`Store`] whose values can all be read as an `E`.
+pub(crate) struct Uniquer<E: ?Sized>(Store, PhantomData<fn(&E) -> &E>);
+
+impl<E: ?Sized> Uniquer<E> {
+    pub(crate) fn new(counting: Counting) -> Self {
+        Self(Store::new(counting), PhantomData)
+    }
+}
+
+impl<E: ?Sized> Deref for Uniquer<E> {
+    type Target = Store;
+
+    #[inline(always)]
+    fn deref(&self) -> &Store {
+        &self.0
+    }
+}
+
+/// All of a uniquer. It has no type parameter, so that its code is compiled here, and not in each crate that interns.
+///
 /// A value that was seen installed stays at its address until the borrow of the uniquer under which it was seen has
 /// ended: a collection drops values only after it has waited for such borrows. Every read relies on that.
 #[repr(C)]
-pub(crate) struct Uniquer<E: ?Sized> {
+pub(crate) struct Store {
     // What every lookup reads comes first.
     mode: AtomicU64,
+    salt: Salt,
     seeds: Seeds,
-    directory: Directory,
-    kinds: Kinds<E>,
+    directory: Directory<Ledger>,
+    kinds: Kinds,
     /// The first stamp, which no other uniquer has had.
     identity: Stamp,
     owner: Owner,
@@ -74,11 +100,12 @@ pub(crate) struct Uniquer<E: ?Sized> {
     unlisted: Mutex<Vec<Garbage>>,
 }
 
-impl<E: ?Sized> Uniquer<E> {
-    pub(crate) fn new(counting: Counting) -> Self {
+impl Store {
+    fn new(counting: Counting) -> Self {
         let mode = Mode::draw(counting);
         Self {
             mode: AtomicU64::new(mode.bits()),
+            salt: Salt::of(mode.stamp()),
             seeds: Seeds::random(),
             directory: Directory::new(),
             kinds: Kinds::new(),
@@ -104,16 +131,16 @@ impl<E: ?Sized> Uniquer<E> {
     }
 
     #[inline(always)]
-    pub(crate) fn hash<K: 'static>(&self, key: &(impl Hash + ?Sized)) -> KeyHash {
-        self.seeds.hash::<K>(key)
+    pub(crate) fn hash(&self, key: &(impl Hash + ?Sized)) -> KeyHash {
+        self.seeds.hash(key)
     }
 
-    fn table_of(&self, kind: TypeId) -> &KindTable<E> {
+    fn table_of(&self, kind: TypeId) -> &KindTable {
         self.kinds.get(kind).expect("a kind's table is published before its first page")
     }
 }
 
-impl<E: ?Sized> Drop for Uniquer<E> {
+impl Drop for Store {
     fn drop(&mut self) {
         let mut panics = FirstPanic::default();
         for garbage in std::mem::take(self.unlisted.get_mut()) {

@@ -1,6 +1,6 @@
 //! One word that tells a lookup its context's stamp, and whether it has more to do than look.
 
-use crate::refcount::Stamp;
+use crate::pages::Stamp;
 
 /// Whether lookups are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,9 +17,6 @@ const COLLECTING: u64 = COUNTING >> 1;
 pub(super) struct Mode(u64);
 
 impl Mode {
-    /// How many of the low bits are zero.
-    pub(super) const FREE_BITS: u32 = COLLECTING.ilog2();
-
     /// A mode with a new stamp and no collection.
     pub(super) fn draw(counting: Counting) -> Self {
         Self(Stamp::draw().bits() | if counting == Counting::On { COUNTING } else { 0 })
@@ -35,7 +32,7 @@ impl Mode {
         self.0
     }
 
-    /// Goes into the ids of new values, and into thread cache entries.
+    /// Goes into the ids of new values, and into the thread cache's views.
     #[inline]
     pub(super) fn stamp(self) -> Stamp {
         Stamp::from_high_bits(self.0)
@@ -65,7 +62,7 @@ impl Mode {
         Self(self.0 | COLLECTING)
     }
 
-    /// Cache entries are made under this. So while lookups are counted, the inlined step misses without asking.
+    /// Views are made under this. So while lookups are counted, the inlined step misses without asking.
     #[inline]
     pub(super) fn uncounted(self) -> Self {
         Self(self.0 & !COUNTING)

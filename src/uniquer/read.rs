@@ -2,20 +2,21 @@
 
 use std::any::TypeId;
 
-use super::{Trace, Tracer, Uniquer};
-use crate::refcount::{AnyStrong, Id, PagePtr, SlotPtr, Strong};
+use super::{Store, Trace, Tracer, Uniquer};
+use crate::pages::{Id, SlotPtr};
+use crate::refcount::{AnyStrong, Page, Strong};
 
-impl<E: ?Sized> Uniquer<E> {
+impl Store {
     /// The page that `id` points into. The value may still turn out not to be installed there.
     #[inline(always)]
-    fn page_for(&self, id: Id) -> Option<PagePtr> {
+    fn page_for(&self, id: Id) -> Option<Page> {
         self.directory.page_if_open(id.index().page()).or_else(|| self.page_while_closed(id))
     }
 
     /// A collection must hear of every value that is read while it runs.
     #[cold]
     #[inline(never)]
-    pub(super) fn page_while_closed(&self, id: Id) -> Option<PagePtr> {
+    pub(super) fn page_while_closed(&self, id: Id) -> Option<Page> {
         // The mode first: if it says that the collection is over, the page then shows what that uninstalled.
         let is_collecting = self.mode().is_collecting();
         let page = self.directory.page_holding(id)?;
@@ -33,7 +34,7 @@ impl<E: ?Sized> Uniquer<E> {
     }
 
     #[inline]
-    fn page_holding(&self, id: Id) -> Option<PagePtr> {
+    fn page_holding(&self, id: Id) -> Option<Page> {
         self.page_for(id).filter(|page| page.holds(id))
     }
 
@@ -41,18 +42,6 @@ impl<E: ?Sized> Uniquer<E> {
     pub(crate) fn get<K: 'static>(&self, id: Id) -> Option<&K> {
         // SAFETY: the slot was seen to hold an installed `K`, which stays while `self` is borrowed.
         self.slot::<K>(id).map(|slot| unsafe { slot.value() })
-    }
-
-    pub(crate) fn get_erased(&self, id: Id) -> Option<&E> {
-        // SAFETY: it was seen installed in that page.
-        self.page_holding(id).map(|page| unsafe { self.erased_value(page, id) })
-    }
-
-    /// # Safety
-    /// `page` is this uniquer's, and `id` was seen installed in it during this borrow of `self`.
-    pub(super) unsafe fn erased_value(&self, page: PagePtr, id: Id) -> &E {
-        // SAFETY: the table is that of the page's type, and the value stays while `self` is borrowed.
-        unsafe { &*(self.table_of(page.type_id()).erase)(page.slot(id.index().position())) }
     }
 
     #[inline]
@@ -86,6 +75,20 @@ impl<E: ?Sized> Uniquer<E> {
     /// The values of kind `K`, in no particular order.
     pub(crate) fn ids_of<K: 'static>(&self) -> Vec<Id> {
         let pages = self.directory.pages().filter(|page| page.type_id() == TypeId::of::<K>());
-        pages.flat_map(PagePtr::ids).filter(|&id| self.contains(id)).collect()
+        pages.flat_map(Page::ids).filter(|&id| self.contains(id)).collect()
+    }
+}
+
+impl<E: ?Sized> Uniquer<E> {
+    pub(crate) fn get_erased(&self, id: Id) -> Option<&E> {
+        // SAFETY: it was seen installed in that page.
+        self.page_holding(id).map(|page| unsafe { self.erased_value(page, id) })
+    }
+
+    /// # Safety
+    /// `page` is this uniquer's, and `id` was seen installed in it during this borrow of `self`.
+    pub(super) unsafe fn erased_value(&self, page: Page, id: Id) -> &E {
+        // SAFETY: the table is that of the page's type, which was described for `E`, and the value stays while `self` is borrowed.
+        unsafe { self.table_of(page.type_id()).description.erase(page.slot(id.index().position())) }
     }
 }

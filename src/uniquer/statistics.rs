@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::fmt;
 
 use super::counters::Event;
-use super::storage::KindTable;
+use super::kinds::KindTable;
 use super::{Trace, Tracer, Uniquer};
 use crate::hash::HashMap;
 
@@ -103,12 +103,12 @@ impl<E: Trace + ?Sized> Uniquer<E> {
     }
 }
 
-fn table_statistics<E: ?Sized>(table: &KindTable<E>) -> KindStatistics {
+fn table_statistics(table: &KindTable) -> KindStatistics {
     let count = |event| table.counters.get().map_or(0, |counters| counters.total(event));
     KindStatistics {
-        name: table.name,
+        name: (table.description.name)(),
         values: 0,
-        bytes: size_of_val(table) + table.table.heap_bytes(),
+        bytes: size_of_val(table) + table.shards.heap_bytes(),
         cache_hits: count(Event::CacheHit),
         kind_lookups: count(Event::KindLookup),
         read_hits: count(Event::ReadHit),

@@ -12,7 +12,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
 
 use smallvec::{Array, SmallVec};
 
-use crate::refcount::{Id, Strong, Weak};
+use crate::pages::Id;
+use crate::refcount::{Strong, Weak};
 
 /// Something that may hold handles: an interned value, a field of one, or the roots of a collection.
 ///

@@ -1,4 +1,4 @@
-//! Readers, which take no lock, against writers that split the shards under them.
+//! Readers, with and without a lock, against writers that split the shards under them.
 
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::Ordering::{Acquire, Release};

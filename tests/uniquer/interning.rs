@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use ipse::{Context, InvalidValue, Key, Kind, Strong, Trace, Type};
 
-use crate::kinds::{Building, Call, Dim, Hook, Hooked, HookedDim, Int, Text, Tuple, kinds, unhooked};
+use crate::kinds::{Building, Call, Dim, Hook, HookedDim, Int, Text, Tuple, kinds};
 use crate::support::{assert_panics, without_deadlock};
 
 /// More values than the thread cache holds, so that the tables answer too.
@@ -277,36 +277,6 @@ fn equality_may_read_other_values() {
     });
 }
 
-#[test]
-fn a_cache_hit_survives_a_comparison_that_empties_the_cache() {
-    let cx = Arc::new(Context::new());
-    let first = cx.intern(unhooked(0));
-    let inner = cx.clone();
-    let flood = Hook::on(Call::Eq, move || (0..PAST_THE_CACHE).for_each(|key| _ = inner.intern(Int(key))));
-    assert_eq!(cx.intern(Hooked(0, flood)), first);
-}
-
-/// Hashes to zero whatever the seed and the kind, by feeding the hasher its own state.
-#[derive(Debug, PartialEq, Eq, Kind)]
-struct Zeroing<const KIND: u8>(u64);
-
-impl<const KIND: u8> std::hash::Hash for Zeroing<KIND> {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        state.write_u128(state.finish().into());
-        assert_eq!(state.finish(), 0, "the hasher has changed, and this no longer forces a collision");
-    }
-}
-
-#[test]
-fn the_thread_cache_tells_apart_two_kinds_with_one_hash_and_one_layout() {
-    let cx = Context::new();
-    for _ in 0..3 {
-        assert_eq!(cx.try_get(cx.intern(Zeroing::<0>(7))), Some(&Zeroing(7)));
-        assert_eq!(cx.try_get(cx.intern(Zeroing::<1>(7))), Some(&Zeroing(7)));
-    }
-    assert_eq!(cx.statistics().values(), 2);
-}
-
 /// Tells what its context's hasher makes of it.
 struct Spy(std::cell::Cell<u64>);
 
@@ -356,18 +326,5 @@ fn a_batch_gives_the_handles_that_its_keys_would_get_one_by_one() {
             );
             assert_eq!(batches, singly);
         }
-    }
-}
-
-#[test]
-fn lookups_stay_right_while_the_thread_cache_steps_aside_and_comes_back() {
-    let cx = Context::new();
-    let handles: Vec<_> = (0..10_000).map(|key| cx.intern(Int(key))).collect();
-    for keys in [10_000, 10, 10_000] {
-        assert!(
-            (0..80_000)
-                .map(|step| step * 7919 % keys)
-                .all(|key| cx.intern(Int(key)) == handles[key as usize])
-        );
     }
 }

@@ -2,7 +2,10 @@
 
 #[cfg(feature = "parallel")]
 mod beside_collection;
+mod cache;
 mod collection;
+#[cfg(feature = "parallel")]
+mod contention;
 mod counted;
 #[cfg(feature = "parallel")]
 mod growth;

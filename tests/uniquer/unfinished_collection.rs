@@ -1,13 +1,13 @@
 //! A lookup that outlasts the collection which it began in, because that gave up waiting for it.
 
 use std::cell::RefCell;
-use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Barrier, LazyLock};
 use std::thread;
 
-use ipse::{Context, Key, Kind, Lease, SharedContext, Trace, Tracer};
+use ipse::{Context, Lease, SharedContext, Trace, Tracer};
 
+use crate::kinds::{Building, Int};
 use crate::support::{alongside, without_deadlock};
 
 static SHARED: LazyLock<SharedContext> = LazyLock::new(|| SharedContext::new(Context::new()));
@@ -18,36 +18,11 @@ thread_local! {
     static KEPT: RefCell<Option<Lease<'static>>> = const { RefCell::new(None) };
 }
 
-#[derive(Debug, PartialEq, Eq, Kind)]
-enum Colliding {
-    Live,
-    Dead,
-}
-
-impl Hash for Colliding {
-    fn hash<H: Hasher>(&self, _: &mut H) {}
-}
-
-/// Finds the dead value, and stops once at the live one on its way there.
-#[derive(Default)]
-struct SlowKey(AtomicBool);
-
-impl Hash for SlowKey {
-    fn hash<H: Hasher>(&self, _: &mut H) {}
-}
-
-impl Key<Colliding> for SlowKey {
-    fn matches(&self, value: &Colliding) -> bool {
-        if *value == Colliding::Live && !self.0.swap(true, Relaxed) {
-            TURN.wait();
-            TURN.wait();
-        }
-        *value == Colliding::Dead
-    }
-
-    fn build(self, _: &Context) -> Colliding {
-        Colliding::Dead
-    }
+/// Stops while it builds its value.
+fn slowly(_: &Context) -> Int {
+    TURN.wait();
+    TURN.wait();
+    Int(2)
 }
 
 /// Leaves a lease open on the collecting thread, which then can't wait for the open ones.
@@ -67,15 +42,17 @@ impl Trace for KeepsALease {
 #[test]
 fn the_next_collection_does_not_admit_what_the_last_one_unlisted() {
     without_deadlock(|| {
-        let _root = {
+        let (_root, dead) = {
             let cx = SHARED.lease();
-            let live = cx.intern(Colliding::Live);
-            cx.intern(Colliding::Dead);
-            cx.root((live, KeepsALease::default()))
+            let live = cx.intern(Int(0));
+            (cx.root((live, KeepsALease::default())), cx.intern(Int(1)))
         };
         let look_up = || {
             TURN.wait();
-            SHARED.lease().find(&SlowKey::default())
+            let cx = SHARED.lease();
+            let built = cx.intern_by::<Int>(Building(Int(2), slowly));
+            assert_eq!((cx.get(built), cx.find(&Int(2))), (&Int(2), Some(built)));
+            (cx.find(&Int(1)), cx.contains(dead))
         };
         let (found, ()) = alongside(look_up, || {
             assert_eq!(SHARED.collect(), None);
@@ -86,7 +63,7 @@ fn the_next_collection_does_not_admit_what_the_last_one_unlisted() {
             TURN.wait();
             KEPT.take();
         });
-        assert_eq!(found, None);
+        assert_eq!(found, (None, false));
         assert_eq!(SHARED.collect().map(|collected| collected.kept), Some(1));
     });
 }

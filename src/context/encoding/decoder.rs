@@ -6,7 +6,7 @@ use std::fmt;
 use super::{Structure, StructureError};
 use crate::context::Context;
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::SetOnce;
 
 /// How deeply boxes and collections may be nested within one saved value. Decoding them recurses.

@@ -6,7 +6,7 @@ use super::decoder::MAX_SAVED_DEPTH;
 use super::{Decoder, Structure, StructureError};
 use crate::context::Context;
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::SetOnce;
 
 /// What an encoding is for.

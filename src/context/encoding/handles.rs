@@ -5,7 +5,8 @@ use std::any::{Any, TypeId, type_name};
 use super::scalars::structures;
 use super::{Decoder, Encoder, Layout, Structure, StructureError};
 use crate::context::{Context, Kind};
-use crate::refcount::{Id, Strong};
+use crate::pages::Id;
+use crate::refcount::Strong;
 use crate::uniquer::{Attribute, Handle, Identified, Location, Type};
 
 structures! {

@@ -6,7 +6,7 @@ use std::mem;
 
 use super::{Encoder, Purpose, Structure, StructureError};
 use crate::context::Context;
-use crate::refcount::Id;
+use crate::pages::Id;
 
 impl Context {
     /// Orders two handles, or two structures that hold handles, by what the values are.

@@ -8,7 +8,7 @@ use super::{Checksum, LayoutHash, MAGIC, Saved, VERSION, checksum, kind_layout_h
 use crate::context::any_kind::{Build, build, layout, same_name, stable_name};
 use crate::context::encoding::{Decoder, Layout, LoadedTokens, Structure, StructureError};
 use crate::hash::{HashMap, HashSet};
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::{Context, Kind};
 
 /// The kinds that [`Context::load`] may meet. [`builtin::kinds`](crate::builtin::kinds) has those of this crate.

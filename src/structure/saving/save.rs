@@ -8,7 +8,7 @@ use crate::Context;
 use crate::context::any_kind::{AnyKind, same_name};
 use crate::context::encoding::{Encoder, Layout, Purpose, Structure, StructureError, Tape};
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::structure::traversal::{Part, Traversal, Visitor};
 
 impl Context {

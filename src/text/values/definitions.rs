@@ -9,7 +9,7 @@ use super::{Input, ParseError, Parsed, Parser};
 use crate::builtin::spelling::Bounded;
 use crate::builtin::{DistinctScope, LocationAttr};
 use crate::hash::HashMap;
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::uniquer::Identified;
 use crate::{Attribute, Context, Trace, Tracer, Type};
 

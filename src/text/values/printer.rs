@@ -8,7 +8,7 @@ use super::definitions::{AliasKind, Aliased};
 use super::inlining::Inlining;
 use crate::builtin::{DenseElementsAttr, DenseStringElementsAttr, SparseElementsAttr};
 use crate::context::printer::{AliasUse, FileNames, Numbering};
-use crate::refcount::Id;
+use crate::pages::Id;
 use crate::text::PrintOptions;
 use crate::uniquer::Identified;
 use crate::{Attribute, Context, Printer, Type};

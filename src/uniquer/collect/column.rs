@@ -5,12 +5,12 @@ use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 use std::sync::{Arc, Weak};
 
-use super::sweep::Swept;
-use crate::refcount::{FirstPanic, Id, PageNumber, Position, SLOTS_PER_PAGE, Stamp};
+use super::swept::Swept;
+use crate::pages::{Id, PageNumber, Pointers, Position, SLOTS_PER_PAGE, Stamp};
+use crate::refcount::FirstPanic;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::sync::{AtomicU64, Backoff, Mutex, UnsafeCell};
-use crate::uniquer::storage::Pointers;
-use crate::uniquer::{Trace, Uniquer};
+use crate::uniquer::{Store, Trace};
 
 // The states of an entry that are not a key's id, all of which have their top bit set.
 const EMPTY: u64 = 0;
@@ -122,7 +122,7 @@ impl<V> Drop for Sheets<V> {
 pub(crate) struct Column<V>(Arc<Sheets<V>>);
 
 impl<V: Trace + Send + Sync + 'static> Column<V> {
-    pub(crate) fn new<E: ?Sized>(uniquer: &Uniquer<E>) -> Self {
+    pub(crate) fn new(uniquer: &Store) -> Self {
         let sheets = Arc::new(Sheets { home: uniquer.identity, by_page: Pointers::new(), owns: PhantomData });
         uniquer.columns.register(Box::new(Arc::downgrade(&sheets)));
         Self(sheets)
@@ -130,7 +130,7 @@ impl<V: Trace + Send + Sync + 'static> Column<V> {
 
     #[inline]
     #[track_caller]
-    pub(crate) fn get<'a, E: ?Sized>(&'a self, uniquer: &'a Uniquer<E>, key: Id) -> Option<&'a V> {
+    pub(crate) fn get<'a>(&'a self, uniquer: &'a Store, key: Id) -> Option<&'a V> {
         assert!(self.0.home == uniquer.identity, "this side table belongs to another context");
         // Asking tells the collection that the key, and so the entry, is needed.
         if uniquer.mode().is_collecting() && !uniquer.contains(key) {
@@ -141,12 +141,7 @@ impl<V: Trace + Send + Sync + 'static> Column<V> {
 
     /// Returns what the key then has, which is `data` unless another thread was first. Gives `None` for a stale key.
     #[track_caller]
-    pub(crate) fn insert<'a, E: ?Sized>(
-        &'a self,
-        uniquer: &'a Uniquer<E>,
-        key: Id,
-        data: V,
-    ) -> Option<&'a V> {
+    pub(crate) fn insert<'a>(&'a self, uniquer: &'a Store, key: Id, data: V) -> Option<&'a V> {
         assert!(self.0.home == uniquer.identity, "this side table belongs to another context");
         uniquer.owner.assert_current();
         // For its effects alone: a stale handle in the data stays stale, as it does in a `SetOnce`.

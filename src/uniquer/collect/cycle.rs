@@ -2,10 +2,11 @@
 
 use std::ops::DerefMut;
 
-use crate::refcount::{Id, Index, PageNumber, PagePtr, SlotSet, Stamp};
+use crate::pages::{Id, Index, PageNumber, SlotSet, Stamp};
+use crate::refcount::Page;
 use crate::sync::Ordering::Relaxed;
 use crate::sync::{AtomicU64, CacheLine, Mutex};
-use crate::uniquer::Uniquer;
+use crate::uniquer::Store;
 use crate::uniquer::mode::Mode;
 
 /// The values that nothing is known to need, by page.
@@ -71,13 +72,13 @@ impl Cycle {
 }
 
 /// Ends the collection's hold on lookups when it is dropped, also if a user's `Trace` has panicked.
-pub(super) struct Running<'a, E: ?Sized> {
-    uniquer: &'a Uniquer<E>,
+pub(super) struct Running<'a> {
+    store: &'a Store,
     afterwards: Mode,
 }
 
-impl<E: ?Sized> Uniquer<E> {
-    pub(super) fn begin_cycle(&self) -> Running<'_, E> {
+impl Store {
+    pub(super) fn begin_cycle(&self) -> Running<'_> {
         // First, since it may panic. A new stamp empties the thread caches.
         let mode = Mode::draw(self.mode().counting());
         self.directory.pages().for_each(|page| page.set_admitted(SlotSet::NONE));
@@ -92,14 +93,14 @@ impl<E: ?Sized> Uniquer<E> {
             let with_holders = page.counted().filter(|&position| page.counts(position).forget_upgrades());
             with_holders.for_each(|position| _ = self.admit(page.number().slot(position)));
         }
-        Running { uniquer: self, afterwards: mode }
+        Running { store: self, afterwards: mode }
     }
 
     /// The page of the value at `index`, unless the collection has found that value dead. If it hasn't, it never will.
     ///
     /// The caller has seen the value listed or installed, after a mode that said that a collection was running.
     #[inline(never)]
-    pub(in crate::uniquer) fn admit(&self, index: Index) -> Option<PagePtr> {
+    pub(in crate::uniquer) fn admit(&self, index: Index) -> Option<Page> {
         let (page, position) = (self.directory.page(index.page())?, index.position());
         let id = page.header(position).id();
         if page.admitted().contains(position) || self.cycle.is_young(id) {
@@ -107,7 +108,7 @@ impl<E: ?Sized> Uniquer<E> {
         }
         let mut phase = self.cycle.phase();
         match &mut *phase {
-            // The caller may have seen it before an earlier collection, which couldn't wait for the caller, unlisted it.
+            // The caller may have seen it before an earlier collection, which couldn't wait for the caller, uninstalled it.
             _ if !page.holds(id) => return None,
             Phase::Marking(needed) => needed.push(id),
             Phase::Sweeping(doomed) if doomed.contains(index) => return None,
@@ -119,12 +120,12 @@ impl<E: ?Sized> Uniquer<E> {
     }
 }
 
-impl<E: ?Sized> Drop for Running<'_, E> {
+impl Drop for Running<'_> {
     fn drop(&mut self) {
-        let _verdict = std::mem::replace(&mut *self.uniquer.cycle.phase(), Phase::Idle);
-        // A cache entry is made under the flag too, so clearing that empties the thread caches again.
-        self.uniquer.set_mode(self.afterwards);
-        self.uniquer.directory.set_open(true);
-        drop(self.uniquer.columns.take_pinned());
+        let _verdict = std::mem::replace(&mut *self.store.cycle.phase(), Phase::Idle);
+        // A view is made under the flag too, so clearing that empties the thread caches again.
+        self.store.set_mode(self.afterwards);
+        self.store.directory.set_open(true);
+        drop(self.store.columns.take_pinned());
     }
 }

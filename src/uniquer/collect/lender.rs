@@ -3,11 +3,12 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
-use super::root::Roots;
+use super::roots::{Epoch, Roots};
 use super::{Meter, NeverEnds, Outcome};
 use crate::sync::Ordering::{Acquire, Release};
-use crate::sync::{AtomicU32, AtomicU64, Backoff, CacheLine, Mutex, SystemThread};
-use crate::uniquer::storage::{LANES, lane_of_this_thread};
+use crate::sync::{
+    AtomicU32, AtomicU64, Backoff, CacheLine, LANES, Mutex, SystemThread, lane_of_this_thread,
+};
 use crate::uniquer::{Trace, Tracer, Uniquer};
 
 /// The owner of a uniquer. Nothing may reach the uniquer except through a borrow of its owner.
@@ -19,10 +20,6 @@ pub(crate) trait Host {
     /// The handles that the owner itself keeps.
     fn roots(&self) -> impl Trace;
 }
-
-/// How many times a collection has begun to wait for loans.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Epoch(pub(super) u64);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct OpenLoan {

@@ -4,7 +4,8 @@ use super::column::PinnedColumn;
 use super::cycle::{Doomed, Phase};
 use super::{Collected, Outcome};
 use crate::hash::HashMap;
-use crate::refcount::{Counts, Id, PagePtr, Position};
+use crate::pages::{Id, Position};
+use crate::refcount::{Counts, Page};
 use crate::uniquer::{Trace, Tracer, Uniquer};
 
 /// A longer list of admitted values is taken out and looked at with the lock let go.
@@ -12,7 +13,7 @@ const CHECKED_UNDER_LOCK: usize = 256;
 
 /// A slot that a `Strong` was once made for, so that a `Weak` may bring it back at any time.
 #[derive(Clone, Copy)]
-struct Counted(PagePtr, Position);
+struct Counted(Page, Position);
 
 impl Counted {
     fn counts(&self) -> &Counts {
@@ -32,7 +33,7 @@ pub(super) struct Marker<'a, E: ?Sized> {
     uniquer: &'a Uniquer<E>,
     doomed: Doomed,
     /// Installed and spared, with children that are not yet.
-    pending: Vec<(PagePtr, Id)>,
+    pending: Vec<(Page, Id)>,
     counted: Vec<Counted>,
     values: usize,
     live_bytes: usize,
@@ -62,7 +63,7 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
 
     /// The page of a doomed value. A stale id, which can only have come from a root or a cell, has none.
     #[inline]
-    fn page_if_doomed(&self, id: Id) -> Option<PagePtr> {
+    fn page_if_doomed(&self, id: Id) -> Option<Page> {
         self.doomed.contains(id.index()).then(|| self.uniquer.directory.page_holding(id))?
     }
 
@@ -163,7 +164,7 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
 unsafe fn trace<E: Trace + ?Sized>(
     uniquer: &Uniquer<E>,
     columns: &[Box<dyn PinnedColumn>],
-    page: PagePtr,
+    page: Page,
     id: Id,
     mut visit: impl FnMut(Id),
 ) -> usize {

@@ -1,8 +1,7 @@
 //! Measures how much has been inserted since the last collection began.
 
 use crate::sync::Ordering::Relaxed;
-use crate::sync::{AtomicU64, CacheLine};
-use crate::uniquer::storage::{LANES, lane_of_this_thread};
+use crate::sync::{AtomicU64, CacheLine, LANES, lane_of_this_thread};
 
 /// A lane passes its bytes on in steps of this many, so that threads seldom write to the same line.
 const STEP: u64 = 16 << 10;

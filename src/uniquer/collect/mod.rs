@@ -7,8 +7,10 @@ mod cycle;
 mod lender;
 mod mark;
 mod meter;
-mod root;
+mod rooted;
+mod roots;
 mod sweep;
+mod swept;
 
 pub(crate) use column::Column;
 pub(super) use column::Columns;
@@ -16,11 +18,12 @@ pub(super) use cycle::Cycle;
 pub(crate) use lender::{Host, Lender, Loan};
 use mark::Marker;
 pub(super) use meter::Meter;
-pub(crate) use root::Rooted;
+pub(crate) use rooted::Rooted;
 pub(super) use sweep::Garbage;
 
 use super::{Trace, Tracer, Uniquer};
-use crate::refcount::{FirstPanic, Id};
+use crate::pages::Id;
+use crate::refcount::FirstPanic;
 
 /// What a collection did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -4,18 +4,12 @@ use std::any::TypeId;
 
 use super::column::PinnedColumn;
 use super::cycle::Doomed;
+use super::swept::Swept;
 use crate::hash::{HashMap, HashSet};
-use crate::refcount::{FirstPanic, PagePtr, SlotSet};
-use crate::uniquer::Uniquer;
+use crate::pages::SlotPtr;
+use crate::refcount::{FirstPanic, Page};
+use crate::uniquer::Store;
 use crate::uniquer::table::Retired;
-
-/// A page's part of the garbage.
-pub(super) struct Swept {
-    pub(super) page: PagePtr,
-    pub(super) dead: SlotSet,
-    /// Whether nothing else is in the page, so that it goes too.
-    pub(super) is_closed: bool,
-}
 
 /// What no new borrow can reach. It must be destroyed before its pages are abandoned, since only that makes the slots
 /// that a `Weak` holds into users of their pages.
@@ -25,7 +19,7 @@ pub(in crate::uniquer) struct Garbage {
     columns: Vec<Box<dyn PinnedColumn>>,
 }
 
-impl<E: ?Sized> Uniquer<E> {
+impl Store {
     /// It runs no user code.
     pub(super) fn unlist(&self, doomed: Doomed, mut columns: Vec<Box<dyn PinnedColumn>>) -> Garbage {
         let (mut pages, mut kinds) = (Vec::new(), HashSet::<TypeId>::default());
@@ -41,12 +35,14 @@ impl<E: ?Sized> Uniquer<E> {
             }
         }
         let mut shards = Retired::default();
+        // SAFETY: a listed slot's page is freed only by `destroy`.
+        let is_dead = |slot: SlotPtr| doomed.contains(unsafe { slot.header() }.id().index());
         for kind in kinds {
-            self.table_of(kind).table.unlist(|index| doomed.contains(index), &mut shards);
+            self.table_of(kind).shards.unlist(is_dead, &mut shards);
         }
         columns.iter_mut().for_each(|column| column.unlist(&pages));
         for closed in pages.iter().filter(|swept| swept.is_closed) {
-            // SAFETY: its values are unlisted, and the lookups that don't check ended before marking began.
+            // SAFETY: its values are unlisted.
             unsafe { self.directory.remove(closed.page) };
         }
         self.restock_lanes();
@@ -63,7 +59,7 @@ impl<E: ?Sized> Uniquer<E> {
             unsafe { column.destroy(&pages, panics) };
             panics.catch(|| drop(column));
         }
-        // SAFETY: as the caller promises.
+        // SAFETY: as the caller promises. A view that leads to one of them has an earlier mode.
         let mut bytes = unsafe { shards.free() };
         for Swept { page, dead, is_closed } in pages {
             // SAFETY: nothing leads to these values or to a closed page, and nobody is still looking at them.
@@ -81,7 +77,7 @@ impl<E: ?Sized> Uniquer<E> {
 
     /// Offers new values the holes in the directory's pages, and no others.
     fn restock_lanes(&self) {
-        let mut with_room = HashMap::<TypeId, Vec<PagePtr>>::default();
+        let mut with_room = HashMap::<TypeId, Vec<Page>>::default();
         for page in self.directory.pages().filter(|page| page.has_room()) {
             with_room.entry(page.type_id()).or_default().push(page);
         }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Model, Sharded, Value, check, new_uniquer, race, spawn_with};
 use crate::sync::UnsafeCell;
-use crate::uniquer::{Identified, SetOnce};
+use crate::uniquer::kinds::Description;
+use crate::uniquer::{Identified, SetOnce, Trace};
 
 type Other = Value<1, false>;
 type Affine = Value<0, true>;
@@ -40,7 +41,7 @@ fn two_new_kinds_that_want_one_place_both_get_a_table() {
 fn writers_that_all_missed_probe_again_and_insert_one_value() {
     check(2, || {
         let uniquer = Arc::new(new_uniquer());
-        uniquer.kinds.get_or_publish::<Sharded>(&uniquer.directory.heap);
+        uniquer.kinds.get_or_publish(Description::of::<Sharded, dyn Trace>(), &uniquer.directory.heap);
         let intern = |uniquer: &Model| Sharded::new(1).intern(uniquer);
         let third = spawn_with(&uniquer, intern);
         let (first, second) = race(&uniquer, intern, intern);
@@ -156,11 +157,16 @@ fn threads_that_share_a_lane_get_different_slots() {
         Sharded::new(0).intern(&uniquer);
         // Not through a table, whose locks would keep the claims apart.
         let claim = |uniquer: &Model| {
-            let lanes = &uniquer.kinds.get_or_publish::<Sharded>(&uniquer.directory.heap).lanes;
+            let lanes = &uniquer
+                .kinds
+                .get_or_publish(Description::of::<Sharded, dyn Trace>(), &uniquer.directory.heap)
+                .lanes;
             [1, 2].map(|key| {
                 // SAFETY: these are the lanes of `Sharded` in this uniquer.
-                let vacant = unsafe { lanes.claim(&uniquer.directory) };
-                vacant.install(Sharded::new(key), uniquer.mode().stamp()).1
+                unsafe {
+                    let vacant = lanes.claim(&uniquer.directory);
+                    vacant.install(uniquer.mode().stamp(), |slot| slot.fill(Sharded::new(key))).header().id()
+                }
             })
         };
         let (first, second) = race(&uniquer, claim, claim);
@@ -198,6 +204,25 @@ fn one_body_is_set_and_seen_whole() {
             assert!(reader.join().unwrap().is_none_or(|seen| seen == winner));
             assert_eq!(cell.get().map(Body::get), Some(winner));
             assert!(if other == 1 { first && second } else { first != second });
+        });
+    }
+}
+
+#[test]
+fn a_view_of_the_table_offers_only_whole_values_while_they_are_inserted_and_moved() {
+    for key in 3..6 {
+        check(2, move || {
+            let uniquer = Arc::new(new_uniquer());
+            // A private shard holds two values, so the third turns this thread's view to the table.
+            let handles = [0, 1, 2].map(|key| Sharded::new(key).intern(&uniquer));
+            let read = |uniquer: &Model| {
+                let new = Sharded::new(key).find(uniquer);
+                assert!(new.is_none_or(|new| uniquer.contains(new.id())));
+                (Sharded::new(2).find(uniquer), new)
+            };
+            let (inserted, (old, new)) =
+                race(&uniquer, move |uniquer| Sharded::new(key).intern(uniquer), read);
+            assert!(old == Some(handles[2]) && new.is_none_or(|new| new == inserted));
         });
     }
 }

@@ -234,3 +234,19 @@ fn a_new_value_s_strong_is_a_root_for_a_collection_that_sees_it() {
         race(&shared, work, collect);
     });
 }
+
+#[test]
+fn a_view_of_the_table_leads_to_nothing_that_a_collection_has_found_dead() {
+    check(1, || {
+        let shared = new_shared();
+        // A private shard holds two values, so the third turns this thread's view to the table.
+        (0..3).for_each(|key| _ = Sharded::new(key).intern(&shared.lend()));
+        let find_all = |shared: &Shared| {
+            let loan = shared.lend();
+            let found = [0, 1, 2, 2].map(|key| Some((key, Sharded::new(key).find(&loan)?)));
+            thread::yield_now();
+            assert!(found.into_iter().flatten().all(|(key, handle)| key_of(&loan, handle) == Some(key)));
+        };
+        race(&shared, collect, find_all);
+    });
+}

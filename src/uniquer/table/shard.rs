@@ -1,61 +1,91 @@
-//! A fixed number of buckets, under a read-write lock whose read side writes nothing.
+//! A fixed number of buckets under a read-write lock.
 //!
-//! Writers exclude each other with a mutex. An insertion publishes one word last, so it needn't keep readers out. A
-//! rewrite moves entries about, and makes the shard's version odd meanwhile. A reader compares whole keys, so what it
-//! finds is right whatever was going on; to be sure of a miss, it checks that the version was even and didn't change.
+//! Only the holder of the write side changes the buckets. They are outside the lock's data because thread caches read
+//! them too, with no lock; a search under either side of the lock is exact.
 
+use std::alloc::Layout;
+use std::ops::Deref;
 use std::ptr::NonNull;
 
-use super::bucket::{BUCKET_LEN, BUCKETS, Buckets};
-use super::digest::{Digest, Entry};
+use super::bucket::{Bucket, Entry, SPARE_BITS, WIDTH};
+use super::digest::{BUCKETS, Digest, KEPT_RANK_BITS};
+use super::route::{REACH, search};
 use super::span::Span;
-use crate::refcount::{Heap, Index, Origin};
-use crate::sync::Ordering::{Acquire, Relaxed, Release};
-use crate::sync::{AtomicU64, MODELLED, Mutex, MutexGuard};
+use crate::pages::{Heap, Origin, SlotPtr};
+use crate::sync::{MODELLED, ReadGuard, RwLock, WriteGuard};
 
-/// Past this, too many buckets overflow into their neighbours.
-const CAPACITY: usize = if MODELLED { 2 } else { BUCKETS * BUCKET_LEN * 13 / 16 };
+/// Past this, too many entries miss their home bucket.
+const CAPACITY: usize = if MODELLED { 2 } else { BUCKETS * WIDTH * 3 / 4 };
 
-/// Tables with shallower shards than this fit the processor's second cache.
-const SMALL_DEPTH: u32 = 5;
+/// Tables with fewer shards than this fit the processor's second cache.
+const FEW_SHARDS: usize = 32;
 
 /// The length at which a shard is split. A small table is kept emptier, so that hardly any entry misses its home.
 #[inline]
 pub(super) fn limit(span: Span) -> usize {
-    if !MODELLED && span.is_shallower_than(SMALL_DEPTH) { CAPACITY / 2 } else { CAPACITY }
+    if !MODELLED && span.step() < FEW_SHARDS { CAPACITY * 2 / 3 } else { CAPACITY }
 }
 
-#[derive(Default)]
-struct Contents {
+/// A value's slot and its digest. So a shard is split without reading a value or running user code.
+#[derive(Clone, Copy)]
+pub(super) struct Listing {
+    pub(super) digest: Digest,
+    pub(super) slot: SlotPtr,
+}
+
+/// What a tag and a bucket don't tell of a digest: some of its rank, and the bucket's distance from its home.
+#[derive(Clone, Copy)]
+struct Remainder(u32);
+
+impl Remainder {
+    const FITS_IN_ENTRY: bool = KEPT_RANK_BITS + REACH.ilog2() <= SPARE_BITS;
+
+    #[inline(always)]
+    fn of(digest: Digest, distance: usize) -> Self {
+        Self(digest.rank() % (1 << KEPT_RANK_BITS) * REACH as u32 + distance as u32)
+    }
+
+    #[inline(always)]
+    fn digest(self, tag: u8, bucket: usize) -> Digest {
+        Digest::from_parts(tag, self.0 / REACH as u32, bucket.wrapping_sub(self.0 as usize % REACH) % BUCKETS)
+    }
+}
+
+pub(in crate::uniquer) struct Contents {
+    span: Span,
     /// The entries in the buckets.
     len: usize,
-    /// What neither fits nor can be split off, because too many keys have nearly the same hash.
-    overflow: Vec<Entry>,
+    /// What has no room within reach of its home, usually because many keys have one hash.
+    overflow: Vec<Listing>,
+    remainders: [[Remainder; WIDTH]; if Remainder::FITS_IN_ENTRY { 0 } else { BUCKETS }],
 }
 
+// SAFETY: a listing is only an address here, and the values that it leads to are `Send` and `Sync`.
+unsafe impl Send for Contents {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Contents {}
+
+/// A pointer to it is also one to its first bucket.
 #[repr(C)]
 pub(super) struct Shard {
-    pub(super) buckets: Buckets,
-    /// Odd while the buckets alone don't tell what is listed.
-    version: AtomicU64,
-    span: AtomicU64,
-    contents: Mutex<Contents>,
+    buckets: [Bucket; BUCKETS],
+    contents: RwLock<Contents>,
     origin: Origin,
 }
 
 impl Shard {
     pub(super) fn allocate(heap: &Heap, span: Span) -> NonNull<Self> {
-        let (shard, origin) = heap.allocate::<Self>();
-        let place = shard.as_ptr();
+        let (block, origin) = heap.allocate(Layout::new::<Self>());
+        let place = block.cast::<Self>().as_ptr();
+        let contents =
+            Contents { span, len: 0, overflow: Vec::new(), remainders: [[Remainder(0); WIDTH]; _] };
         // SAFETY: it is fresh room for a shard. Each field is written in place.
         unsafe {
-            Buckets::write_empty(&raw mut (*place).buckets);
-            (&raw mut (*place).version).write(AtomicU64::new(0));
-            (&raw mut (*place).span).write(AtomicU64::new(span.bits()));
-            (&raw mut (*place).contents).write(Mutex::default());
+            (0..BUCKETS).for_each(|at| (&raw mut (*place).buckets[at]).write(Bucket::default()));
+            (&raw mut (*place).contents).write(RwLock::new(contents));
             (&raw mut (*place).origin).write(origin);
         }
-        shard
+        block.cast()
     }
 
     /// # Safety
@@ -64,146 +94,103 @@ impl Shard {
         // SAFETY: these are the fields that own anything, and each is taken once.
         unsafe {
             (&raw mut (*shard.as_ptr()).contents).drop_in_place();
-            (&raw const (*shard.as_ptr()).origin).read().free(shard);
+            (&raw const (*shard.as_ptr()).origin).read().free(shard.cast(), Layout::new::<Self>());
         }
     }
 
-    /// The first slot that [`Self::search`] would offer.
+    pub(super) fn span_mut(&mut self) -> Span {
+        self.contents.get_mut().span
+    }
+
     #[inline(always)]
-    pub(super) fn first(&self, digest: Digest) -> Option<Index> {
-        self.search(digest, Some)
+    pub(super) fn read(&self) -> Reader<'_> {
+        Locked { buckets: &self.buckets, contents: self.contents.read() }
     }
 
-    /// Offers `check` each slot whose key may have this digest, and returns its first `Some`. During a rewrite it
-    /// may miss some, or offer others.
     #[inline(always)]
-    pub(super) fn search<R>(&self, digest: Digest, mut check: impl FnMut(Index) -> Option<R>) -> Option<R> {
-        let mut at = digest.home();
-        loop {
-            let tags = self.buckets.tags(at);
-            for position in tags.matching(digest) {
-                if let Some(found) = check(self.buckets.index(at, position)) {
-                    return Some(found);
-                }
-            }
-            if !tags.is_full() {
-                return None;
-            }
-            at = (at + 1) % BUCKETS;
-        }
+    pub(super) fn write(&self) -> Writer<'_> {
+        Locked { buckets: &self.buckets, contents: self.contents.write() }
     }
+}
 
-    /// As [`Self::search`], but fails where a miss can't be trusted.
+/// A shard with one side of its lock held.
+pub(in crate::uniquer) struct Locked<'a, Guard> {
+    buckets: &'a [Bucket; BUCKETS],
+    contents: Guard,
+}
+
+pub(in crate::uniquer) type Reader<'a> = Locked<'a, ReadGuard<'a, Contents>>;
+pub(in crate::uniquer) type Writer<'a> = Locked<'a, WriteGuard<'a, Contents>>;
+
+impl<Guard: Deref<Target = Contents>> Locked<'_, Guard> {
     #[inline(always)]
-    pub(super) fn read<R>(
-        &self,
-        digest: Digest,
-        check: impl FnMut(Index) -> Option<R>,
-    ) -> Result<Option<R>, Disturbed> {
-        // Acquire: pairs with the store that ends `rewrite`.
-        let version = self.version.load(Acquire);
-        if version % 2 == 1 || !self.span().contains(digest.place()) {
-            return Err(Disturbed);
-        }
-        match self.search(digest, check) {
-            // Relaxed: the search's loads acquired, so if they saw any of a rewrite, this sees its start.
-            None if self.version.load(Relaxed) != version => Err(Disturbed),
-            outcome => Ok(outcome),
-        }
-    }
-
-    #[inline]
     pub(super) fn span(&self) -> Span {
-        // Acquire: pairs with the store in `rewrite`, so that a reader who sees a new span then sees the new version.
-        Span::from_bits(self.span.load(Acquire))
+        self.contents.span
     }
 
-    #[inline]
-    pub(super) fn lock(&self) -> Locked<'_> {
-        Locked { shard: self, contents: self.contents.lock() }
-    }
-}
-
-/// A writer got in the way of a read.
-pub(super) struct Disturbed;
-
-/// A shard with its write lock held.
-pub(super) struct Locked<'a> {
-    pub(super) shard: &'a Shard,
-    contents: MutexGuard<'a, Contents>,
-}
-
-impl Locked<'_> {
-    #[inline]
+    /// Not counting the overflow, which a split seldom helps.
+    #[inline(always)]
     pub(super) fn len(&self) -> usize {
-        self.contents.len + self.contents.overflow.len()
+        self.contents.len
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of::<Shard>() + self.contents.overflow.capacity() * size_of::<Entry>()
+        size_of::<Shard>() + self.contents.overflow.capacity() * size_of::<Listing>()
     }
 
-    /// As [`Shard::search`], and exact.
+    /// The first slot that `is_wanted`. It is asked about all that have this digest, and perhaps others.
     #[inline(always)]
-    pub(super) fn search<R>(&self, digest: Digest, mut check: impl FnMut(Index) -> Option<R>) -> Option<R> {
-        self.shard.search(digest, &mut check).or_else(|| {
-            self.contents
-                .overflow
-                .iter()
-                .filter(|&&entry| entry == digest.with(entry.index()))
-                .find_map(|entry| check(entry.index()))
-        })
+    pub(in crate::uniquer) fn search(
+        &self,
+        digest: Digest,
+        mut is_wanted: impl FnMut(SlotPtr) -> bool,
+    ) -> Option<SlotPtr> {
+        search(|distance| &self.buckets[(digest.home() + distance) % BUCKETS], digest, &mut is_wanted)
+            .or_else(|| {
+                let alike = self.contents.overflow.iter().filter(|listing| listing.digest == digest);
+                alike.map(|listing| listing.slot).find(|&slot| is_wanted(slot))
+            })
     }
 
-    /// Whether [`Self::search`] might offer anything.
+    pub(super) fn listings(&self) -> Vec<Listing> {
+        let mut listings = Vec::with_capacity(self.len() + self.contents.overflow.len());
+        for (at, bucket) in self.buckets.iter().enumerate() {
+            listings.extend(bucket.view().entries().enumerate().map(|(position, (tag, entry))| {
+                let remainder =
+                    self.contents.remainders.get(at).map_or(Remainder(entry.spare()), |row| row[position]);
+                Listing { digest: remainder.digest(tag, at), slot: entry.slot() }
+            }));
+        }
+        listings.extend(&self.contents.overflow);
+        listings
+    }
+}
+
+impl Writer<'_> {
     #[inline(always)]
-    pub(super) fn has_candidates(&self, digest: Digest) -> bool {
-        self.shard.first(digest).is_some() || !self.contents.overflow.is_empty()
-    }
-
-    #[inline(always)]
-    pub(super) fn push(&mut self, entry: Entry) {
-        if self.contents.len == CAPACITY {
-            return self.push_overflow(entry);
+    pub(super) fn push(&mut self, listing: Listing) {
+        let Listing { digest, slot } = listing;
+        for distance in 0..REACH {
+            let (at, remainder) = ((digest.home() + distance) % BUCKETS, Remainder::of(digest, distance));
+            let Some(entry) = Entry::new(slot, remainder.0) else { break };
+            if let Some(position) = self.buckets[at].push(digest.tag(), entry) {
+                if let Some(row) = self.contents.remainders.get_mut(at) {
+                    row[position] = remainder;
+                }
+                return self.contents.len += 1;
+            }
         }
-        self.contents.len += 1;
-        let mut at = entry.digest().home();
-        while !self.shard.buckets.try_push(at, entry) {
-            at = (at + 1) % BUCKETS;
-        }
+        self.contents.overflow.push(listing);
     }
 
-    #[cold]
-    fn push_overflow(&mut self, entry: Entry) {
-        self.unsettle();
-        self.contents.overflow.push(entry);
+    /// Empties the shard, and gives it a new span.
+    pub(super) fn reset(&mut self, span: Span) {
+        self.buckets.iter().for_each(Bucket::clear);
+        let contents = &mut *self.contents;
+        (contents.span, contents.len, contents.overflow) = (span, 0, Vec::new());
     }
 
-    pub(super) fn entries(&self) -> Vec<Entry> {
-        let mut entries = Vec::with_capacity(self.len() + BUCKET_LEN);
-        self.shard.buckets.append_to(&mut entries);
-        entries.extend(&self.contents.overflow);
-        entries
-    }
-
-    /// Replaces all that the shard holds, in place.
-    pub(super) fn rewrite(&mut self, span: Span, entries: &[Entry]) {
-        let version = self.unsettle();
-        // Release: pairs with the load in `Shard::span`.
-        self.shard.span.store(span.bits(), Release);
-        self.shard.buckets.clear();
-        *self.contents = Contents::default();
-        entries.iter().for_each(|&entry| self.push(entry));
-        if self.contents.overflow.is_empty() {
-            // Release: pairs with the first load in `Shard::read`.
-            self.shard.version.store(version + 1, Release);
-        }
-    }
-
-    fn unsettle(&mut self) -> u64 {
-        // Relaxed, twice: the lock orders writers, and the release stores to the buckets publish it to readers.
-        let version = self.shard.version.load(Relaxed) | 1;
-        self.shard.version.store(version, Relaxed);
-        version
+    pub(super) fn extend(&mut self, listings: &[Listing]) {
+        listings.iter().for_each(|&listing| self.push(listing));
     }
 }

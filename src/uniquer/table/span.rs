@@ -1,67 +1,48 @@
-//! The places that one shard is for: a half of a half, and so on, of them all.
+//! The ranks that one shard is for: those with certain low bits.
 
-use super::digest::Place;
-
-/// How often the whole may be halved. It is enough for a context's every slot.
-pub(super) const MAX_DEPTH: u32 = 20;
-/// A span is measured in units of the shortest one.
-const UNIT_BITS: u32 = Place::BITS - MAX_DEPTH;
+use super::digest::RANK_BITS;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Span {
-    start: u32,
-    len: u32,
+    first: u32,
+    /// A power of two, less one.
+    mask: u32,
 }
 
 impl Span {
-    pub(super) const WHOLE: Self = Self { start: 0, len: 1 << MAX_DEPTH };
+    pub(super) const WHOLE: Self = Self { first: 0, mask: 0 };
     /// Of a shard that has been merged into another.
-    pub(super) const NONE: Self = Self { start: 0, len: 0 };
+    pub(super) const NONE: Self = Self { first: 1, mask: 0 };
 
     #[inline(always)]
-    pub(super) fn from_bits(bits: u64) -> Self {
-        Self { start: bits as u32, len: (bits >> 32) as u32 }
+    pub(super) fn contains(self, rank: u32) -> bool {
+        rank & self.mask == self.first
     }
 
-    pub(super) fn bits(self) -> u64 {
-        u64::from(self.len) << 32 | u64::from(self.start)
+    pub(super) fn first(self) -> u32 {
+        self.first
     }
 
-    /// How many halvings made it.
-    pub(super) fn depth(self) -> u32 {
-        MAX_DEPTH - self.len.ilog2()
-    }
-
+    /// The distance between its ranks, which is also how many spans of its size there are.
     #[inline(always)]
-    pub(super) fn is_shallower_than(self, depth: u32) -> bool {
-        self.len > Self::WHOLE.len >> depth
+    pub(super) fn step(self) -> usize {
+        self.mask as usize + 1
     }
 
-    #[inline(always)]
-    pub(super) fn contains(self, place: Place) -> bool {
-        ((place.0 >> UNIT_BITS) as u32).wrapping_sub(self.start) < self.len
-    }
-
-    pub(super) fn start(self) -> Place {
-        Place(u64::from(self.start) << UNIT_BITS)
-    }
-
-    /// The first place after it.
-    pub(super) fn end(self) -> Place {
-        Place(u64::from(self.start + self.len) << UNIT_BITS)
-    }
-
-    /// The lower and the upper one, unless it is as short as can be.
+    /// The lower and the upper one, unless it is as small as can be.
     pub(super) fn halves(self) -> Option<[Self; 2]> {
-        let len = self.len / 2;
-        (len > 0).then_some([Self { len, ..self }, Self { start: self.start + len, len }])
+        let (bit, mask) = (self.mask + 1, 2 * self.mask + 1);
+        (bit < 1 << RANK_BITS).then_some([Self { mask, ..self }, Self { first: self.first | bit, mask }])
     }
 
     /// If this is an upper half: the lower one, and the two together.
     pub(super) fn lower_and_whole(self) -> Option<[Self; 2]> {
-        (self.start & self.len != 0).then(|| {
-            let start = self.start - self.len;
-            [Self { start, ..self }, Self { start, len: 2 * self.len }]
-        })
+        let first = self.first & self.mask >> 1;
+        (first != self.first).then_some([Self { first, ..self }, Self { first, mask: self.mask >> 1 }])
+    }
+
+    /// A rank of the next span, in the order in which each lower half comes just before its upper half.
+    pub(super) fn next_rank(self) -> Option<u32> {
+        Some((self.first | !self.mask).reverse_bits().checked_add(1)?.reverse_bits())
     }
 }

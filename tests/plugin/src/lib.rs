@@ -1,6 +1,7 @@
 //! Each function here exists twice in a test: linked in, with the host's copy of ipse, and in the loaded library.
 
 mod contexts;
+mod locks;
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,6 +19,8 @@ pub type Hook = Box<dyn Fn(&str) + Send>;
 /// The entry points of one copy.
 pub struct EntryPoints {
     pub contexts: contexts::ContextEntryPoints,
+    pub with_slow_handler: fn() -> Context,
+    pub lock_takers: [fn(&Context); 3],
     pub shared_pool: fn() -> Pool,
     pub own_pool: fn(usize) -> Pool,
     pub run: fn(&Pool, Task<'_>),
@@ -38,6 +41,8 @@ pub struct EntryPoints {
 #[unsafe(no_mangle)]
 pub static ENTRY_POINTS: EntryPoints = EntryPoints {
     contexts: contexts::CONTEXT_ENTRY_POINTS,
+    with_slow_handler: locks::with_slow_handler,
+    lock_takers: locks::LOCK_TAKERS,
     shared_pool: Pool::shared,
     own_pool: |threads| Pool::builder().threads(threads).build(),
     run: |pool, body| pool.run(body),

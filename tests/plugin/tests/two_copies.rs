@@ -1,8 +1,10 @@
 //! Pools, handlers, profiles and IR that one copy of the crate makes and another uses.
 #![cfg(target_os = "linux")]
 
+use std::cell::Cell;
 use std::ffi::CString;
 use std::os::unix::ffi::OsStringExt;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Barrier, mpsc};
 use std::time::Duration;
 use std::{env, ptr, thread};
@@ -194,4 +196,43 @@ fn the_other_copy_sees_that_its_thread_holds_a_lease() {
     assert_eq!((plugin.contexts.collect_shared)(&shared), None);
     drop(lease);
     assert!((plugin.contexts.collect_shared)(&shared).is_some() && !shared.lease().contains(text));
+}
+
+struct AtExit(Option<Box<dyn FnOnce()>>);
+
+impl Drop for AtExit {
+    fn drop(&mut self) {
+        self.0.take().unwrap()();
+    }
+}
+
+/// No thread stops until all have had their turns, so a lost wake-up or a starved thread makes the test hang.
+#[test]
+fn threads_of_both_copies_get_turns_at_each_lock_also_in_their_destructors() {
+    thread_local! {
+        static AT_EXIT: Cell<Option<AtExit>> = const { Cell::new(None) };
+    }
+    const THREADS: usize = 8;
+    for (copies, lock) in both_ways().into_iter().flat_map(|copies| [0, 1, 2].map(|lock| (copies, lock))) {
+        let shared = Arc::new(((copies[0].with_slow_handler)(), AtomicUsize::new(0)));
+        copies[0].lock_takers[lock](&shared.0);
+        let start = |number: usize| {
+            let (take, shared) = (copies[number % 2].lock_takers[lock], shared.clone());
+            let contend = move |served: usize| {
+                (0..5).for_each(|_| take(&shared.0));
+                shared.1.fetch_add(1, Relaxed);
+                while shared.1.load(Relaxed) < served {
+                    take(&shared.0);
+                }
+            };
+            thread::spawn(move || {
+                // Registered first, so it runs after the destructors of the thread-locals that parking uses.
+                let again = contend.clone();
+                AT_EXIT.set(Some(AtExit(Some(Box::new(move || again(2 * THREADS))))));
+                contend(THREADS);
+            })
+        };
+        Vec::from_iter((0..THREADS).map(start)).into_iter().for_each(|thread| thread.join().unwrap());
+        assert_eq!(shared.1.load(Relaxed), 2 * THREADS);
+    }
 }

@@ -18,18 +18,16 @@ pub(crate) struct Heap(huge::Source);
 pub(crate) struct Origin(Option<huge::Lender>);
 
 impl Heap {
-    /// Room for a `T`, which must not be zero-sized.
-    pub(crate) fn allocate<T>(&self) -> (NonNull<T>, Origin) {
-        let layout = const {
-            assert!(size_of::<T>() > 0);
-            Layout::new::<T>()
-        };
+    /// # Panics
+    /// If the layout is empty.
+    pub(crate) fn allocate(&self, layout: Layout) -> (NonNull<u8>, Origin) {
+        assert!(layout.size() > 0);
         if let Some((block, lender)) = self.0.allocate(layout) {
-            return (block.cast(), Origin(Some(lender)));
+            return (block, Origin(Some(lender)));
         }
         // SAFETY: the layout isn't empty.
         let block = NonNull::new(unsafe { alloc::alloc(layout) });
-        (block.unwrap_or_else(|| alloc::handle_alloc_error(layout)).cast(), Origin(None))
+        (block.unwrap_or_else(|| alloc::handle_alloc_error(layout)), Origin(None))
     }
 
     /// Notes that the context no longer uses blocks of this many bytes, and gives unused memory back to the system.
@@ -40,13 +38,13 @@ impl Heap {
 
 impl Origin {
     /// # Safety
-    /// `block` came with this origin from [`Heap::allocate`] for the same `T`, and is not used again.
-    pub(crate) unsafe fn free<T>(self, block: NonNull<T>) {
+    /// `block` came with this origin from [`Heap::allocate`] for the same layout, and is not used again.
+    pub(crate) unsafe fn free(self, block: NonNull<u8>, layout: Layout) {
         // SAFETY: as the caller promises.
         unsafe {
             match self.0 {
-                Some(lender) => lender.free(block.cast(), size_of::<T>()),
-                None => alloc::dealloc(block.as_ptr().cast(), Layout::new::<T>()),
+                Some(lender) => lender.free(block, layout.size()),
+                None => alloc::dealloc(block.as_ptr(), layout),
             }
         }
     }

@@ -3,11 +3,12 @@
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use super::Id;
+use super::id::Id;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::sync::{AtomicU64, UnsafeCell};
 
 /// A value's id. Its top bit is the installed marker.
+#[repr(align(8))]
 pub(crate) struct Header(AtomicU64);
 
 impl Header {
@@ -49,9 +50,9 @@ impl Header {
 }
 
 #[repr(C)]
-pub(crate) struct Slot<K> {
-    pub(super) header: Header,
-    pub(super) value: UnsafeCell<MaybeUninit<K>>,
+pub(super) struct Slot<K> {
+    header: Header,
+    value: UnsafeCell<MaybeUninit<K>>,
 }
 
 /// The address of a slot of any type. It is derived from its page's pointer, so it may be used to reach the page.
@@ -59,8 +60,19 @@ pub(crate) struct Slot<K> {
 pub(crate) struct SlotPtr(pub(super) NonNull<Header>);
 
 impl SlotPtr {
-    /// A placeholder that must not be read.
-    pub(crate) const DANGLING: Self = Self(NonNull::dangling());
+    /// Its address is a multiple of 8.
+    #[inline(always)]
+    pub(crate) fn into_raw(self) -> *mut Header {
+        self.0.as_ptr()
+    }
+
+    /// # Safety
+    /// `raw` came from [`Self::into_raw`].
+    #[inline(always)]
+    pub(crate) unsafe fn from_raw(raw: *mut Header) -> Self {
+        // SAFETY: as the caller promises.
+        Self(unsafe { NonNull::new_unchecked(raw) })
+    }
 
     /// The first and the last byte of a slot of `K`s, which may lie on different cache lines.
     #[inline]
@@ -88,9 +100,30 @@ impl SlotPtr {
     /// # Safety
     /// The slot's page holds `K`s and stays allocated while the result is used.
     #[inline]
-    pub(super) unsafe fn typed<'a, K>(self) -> &'a Slot<K> {
+    unsafe fn typed<'a, K>(self) -> &'a Slot<K> {
         // SAFETY: `Slot` is `repr(C)` with the header first, and its value may be uninitialised.
         unsafe { self.0.cast::<Slot<K>>().as_ref() }
+    }
+
+    /// # Safety
+    /// The slot is in a page of `K`s, and the caller has claimed it and not yet installed it.
+    #[inline]
+    pub(crate) unsafe fn fill<K>(self, value: K) {
+        // SAFETY: nobody reads a slot's value before its header says that it is installed.
+        unsafe { self.typed::<K>().value.with_mut(|place| place.write(MaybeUninit::new(value))) }
+    }
+
+    /// Loom's cells have state of their own, so they can't be left uninitialised.
+    ///
+    /// # Safety
+    /// The slot is in a new page of `K`s.
+    #[cfg(ipse_loom)]
+    pub(super) unsafe fn make_cell<K>(self) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            (&raw mut (*self.0.cast::<Slot<K>>().as_ptr()).value)
+                .write(UnsafeCell::new(MaybeUninit::uninit()))
+        }
     }
 
     /// # Safety

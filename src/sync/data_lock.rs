@@ -7,15 +7,15 @@ use std::sync::PoisonError;
 #[cfg(ipse_loom)]
 use loom::sync as system;
 
-pub(crate) struct RwLock<T: ?Sized>(system::RwLock<T>);
+pub(crate) struct DataLock<T: ?Sized>(system::RwLock<T>);
 
-impl<T> RwLock<T> {
+impl<T> DataLock<T> {
     pub(crate) fn new(value: T) -> Self {
         Self(system::RwLock::new(value))
     }
 }
 
-impl<T: ?Sized> RwLock<T> {
+impl<T: ?Sized> DataLock<T> {
     pub(crate) fn read(&self) -> system::RwLockReadGuard<'_, T> {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
     }

@@ -2,7 +2,7 @@
 
 use std::ptr;
 
-use crate::refcount::PageNumber;
+use super::id::PageNumber;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::sync::{AtomicPtr, AtomicU32, CacheLine, MODELLED, Mutex};
 
@@ -10,7 +10,7 @@ const MIN_CAPACITY: usize = if MODELLED { 1 } else { 16 };
 
 /// It doesn't own what the pointers lead to. Those that were never set are null.
 #[repr(C)]
-pub(in crate::uniquer) struct Pointers<T> {
+pub(crate) struct Pointers<T> {
     /// The start of the newest array.
     entries: AtomicPtr<AtomicPtr<T>>,
     /// Stored after `entries`, so never more than the length of an array that is loaded after it.
@@ -27,7 +27,7 @@ struct Growth<T> {
 }
 
 impl<T> Pointers<T> {
-    pub(in crate::uniquer) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             entries: AtomicPtr::new(ptr::null_mut()),
             capacity: AtomicU32::new(0),
@@ -38,13 +38,13 @@ impl<T> Pointers<T> {
 
     /// More than the number of any pointer that is set.
     #[inline]
-    pub(in crate::uniquer) fn capacity(&self) -> usize {
+    pub(crate) fn capacity(&self) -> usize {
         // Acquire: pairs with the store in `grow`.
         self.capacity.load(Acquire) as usize
     }
 
     #[inline]
-    pub(in crate::uniquer) fn get(&self, number: PageNumber) -> *mut T {
+    pub(crate) fn get(&self, number: PageNumber) -> *mut T {
         // SAFETY: the number is within the capacity.
         if number.get() < self.capacity() { unsafe { self.get_known(number) } } else { ptr::null_mut() }
     }
@@ -60,18 +60,14 @@ impl<T> Pointers<T> {
     /// # Safety
     /// The caller is ordered after the array grew to hold `number`.
     #[inline]
-    pub(super) unsafe fn get_known(&self, number: PageNumber) -> *mut T {
+    unsafe fn get_known(&self, number: PageNumber) -> *mut T {
         // Acquire, twice: pairs with the stores in `grow` and `update`.
         // SAFETY: the caller can't see an array that is too short, and arrays last as long as `self`.
         unsafe { (*self.entries.load(Acquire).add(number.get())).load(Acquire) }
     }
 
     /// Replaces one pointer by what `change` makes of it, and returns the old one.
-    pub(in crate::uniquer) fn update(
-        &self,
-        number: PageNumber,
-        change: impl FnOnce(*mut T) -> *mut T,
-    ) -> *mut T {
+    pub(crate) fn update(&self, number: PageNumber, change: impl FnOnce(*mut T) -> *mut T) -> *mut T {
         let mut growth = self.growth.lock();
         if number.get() >= growth.newest().len() {
             self.grow(&mut growth, (number.get() + 1).next_power_of_two().max(MIN_CAPACITY));

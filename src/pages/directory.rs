@@ -2,8 +2,10 @@
 
 use std::ptr;
 
-use super::Pointers;
-use crate::refcount::{Head, Heap, Id, PageNumber, PagePtr, VacantSlot};
+use super::heap::Heap;
+use super::id::{Id, PageNumber};
+use super::page::{Head, PagePtr, Shape, VacantSlot};
+use super::pointers::Pointers;
 use crate::sync::Mutex;
 
 /// The context's pages, by number. It is one of the users of each, until [`Self::release`].
@@ -11,10 +13,10 @@ use crate::sync::Mutex;
 /// A page that it returns may be used for as long as the directory is borrowed: a collection releases a page only
 /// after every borrow that could have seen it has ended.
 #[repr(C)]
-pub(in crate::uniquer) struct Directory {
-    pages: Pointers<Head>,
+pub(crate) struct Directory<L> {
+    pages: Pointers<Head<L>>,
     numbers: Mutex<Numbers>,
-    pub(in crate::uniquer) heap: Heap,
+    pub(crate) heap: Heap,
 }
 
 #[derive(Default)]
@@ -24,51 +26,41 @@ struct Numbers {
     free: Vec<PageNumber>,
 }
 
-impl Directory {
-    pub(in crate::uniquer) fn new() -> Self {
+impl<L> Directory<L> {
+    pub(crate) fn new() -> Self {
         Self { pages: Pointers::new(), numbers: Mutex::default(), heap: Heap::default() }
     }
 
     #[inline]
-    pub(in crate::uniquer) fn page(&self, number: PageNumber) -> Option<PagePtr> {
+    pub(crate) fn page(&self, number: PageNumber) -> Option<PagePtr<L>> {
         // SAFETY: an entry is null or one of our pages.
         unsafe { PagePtr::from_raw(self.pages.get(number)) }
     }
 
     /// As [`Self::page`], but it also gives `None` while the directory is closed.
     #[inline]
-    pub(in crate::uniquer) fn page_if_open(&self, number: PageNumber) -> Option<PagePtr> {
+    pub(crate) fn page_if_open(&self, number: PageNumber) -> Option<PagePtr<L>> {
         // SAFETY: as in `page`.
         unsafe { PagePtr::from_raw(self.pages.get_if_open(number)?) }
     }
 
     /// A collection closes the directory, which sends every read through a handle to the slow path.
-    pub(in crate::uniquer) fn set_open(&self, is_open: bool) {
+    pub(crate) fn set_open(&self, is_open: bool) {
         self.pages.set_open(is_open);
-    }
-
-    /// As [`Self::page`], without the checks.
-    ///
-    /// # Safety
-    /// The page is in the directory, and the caller is ordered after it was added.
-    #[inline]
-    pub(in crate::uniquer) unsafe fn known_page(&self, number: PageNumber) -> PagePtr {
-        // SAFETY: every array since the page was added has it, and the caller can't see an older one.
-        unsafe { PagePtr::from_raw(self.pages.get_known(number)).unwrap_unchecked() }
     }
 
     /// The page of the value that `id` names, if that is installed here.
     #[inline]
-    pub(in crate::uniquer) fn page_holding(&self, id: Id) -> Option<PagePtr> {
+    pub(crate) fn page_holding(&self, id: Id) -> Option<PagePtr<L>> {
         self.page(id.index().page()).filter(|page| page.holds(id))
     }
 
     /// More than any page's number.
-    pub(in crate::uniquer) fn capacity(&self) -> usize {
+    pub(crate) fn capacity(&self) -> usize {
         self.pages.capacity()
     }
 
-    pub(in crate::uniquer) fn pages(&self) -> impl Iterator<Item = PagePtr> {
+    pub(crate) fn pages(&self) -> impl Iterator<Item = PagePtr<L>> {
         (0..self.capacity()).filter_map(|number| self.page(PageNumber::new(number)))
     }
 
@@ -76,11 +68,11 @@ impl Directory {
     ///
     /// # Safety
     /// The directory stays borrowed while the result lives.
-    pub(super) unsafe fn add_page<K: Send + Sync + 'static>(&self) -> VacantSlot<K> {
+    pub(super) unsafe fn add_page(&self, shape: &'static Shape) -> VacantSlot<L> {
         let number = self.reserve_number();
         // SAFETY: the directory keeps the page.
-        let slot = unsafe { PagePtr::allocate::<K>(&self.heap, number) };
-        self.pages.update(number, |_| slot.page().into_raw());
+        let slot = unsafe { PagePtr::allocate(&self.heap, shape, number) };
+        self.pages.update(number, |_| slot.page.into_raw());
         slot
     }
 
@@ -96,8 +88,8 @@ impl Directory {
     /// Stops leading to a page.
     ///
     /// # Safety
-    /// No table lists a slot of the page, and only lookups that check for a missing page are still under way.
-    pub(in crate::uniquer) unsafe fn remove(&self, page: PagePtr) {
+    /// No table lists a slot of the page.
+    pub(crate) unsafe fn remove(&self, page: PagePtr<L>) {
         self.pages.update(page.number(), |_| ptr::null_mut());
     }
 
@@ -105,7 +97,7 @@ impl Directory {
     ///
     /// # Safety
     /// The page was removed, its values were given up, and nothing of the context uses it any more.
-    pub(in crate::uniquer) unsafe fn release(&self, page: PagePtr) {
+    pub(crate) unsafe fn release(&self, page: PagePtr<L>) {
         self.numbers.lock().free.push(page.number());
         // SAFETY: the directory was one of the page's users.
         unsafe { page.leave() }

@@ -4,52 +4,91 @@
 //! steer through. So there is no cap, and nothing ever moves.
 
 use std::any::{TypeId, type_name};
+use std::mem::transmute;
 
-use super::lanes::Lanes;
-use crate::refcount::{Heap, SlotPtr};
+use super::Stored;
+use super::counters::{Counters, Event};
+use super::hash::kind_hash;
+use super::table::Table;
+use crate::pages::{Heap, Lanes, Shape, SlotPtr};
+use crate::refcount::Ledger;
 use crate::sync::{MODELLED, OnceBox};
-use crate::uniquer::Stored;
-use crate::uniquer::counters::{Counters, Event};
-use crate::uniquer::hash::kind_hash;
-use crate::uniquer::table::Table;
 
 const ROOTS: usize = if MODELLED { 1 } else { 64 };
 const CHILDREN: usize = if MODELLED { 1 } else { 4 };
 
-/// All that a context has for one kind. `E` is the trait object that values are read as when their kind is unknown.
-#[repr(C)]
-pub(in crate::uniquer) struct KindTable<E: ?Sized> {
-    // What every lookup reads comes first, and what insertions write last.
-    pub(in crate::uniquer) type_id: TypeId,
-    children: [Link<E>; CHILDREN],
-    pub(in crate::uniquer) table: Table,
-    pub(in crate::uniquer) name: &'static str,
-    /// Reads a slot of this kind, under the conditions of [`SlotPtr::value`].
-    pub(in crate::uniquer) erase: unsafe fn(SlotPtr) -> *const E,
-    pub(in crate::uniquer) counters: OnceBox<Counters>,
-    pub(in crate::uniquer) lanes: Lanes,
+type Erase<E> = unsafe fn(SlotPtr) -> *const E;
+
+/// All that code which isn't compiled for a kind needs to know of it.
+pub(super) struct Description {
+    shape: Shape,
+    pub(super) name: fn() -> &'static str,
+    pub(super) is_in_cluster: bool,
+    /// An [`Erase`] for the uniquer's `E`.
+    erase: unsafe fn(),
 }
 
-impl<E: ?Sized> KindTable<E> {
-    fn new(type_id: TypeId, name: &'static str, erase: unsafe fn(SlotPtr) -> *const E, heap: &Heap) -> Self {
+impl Description {
+    #[inline(always)]
+    pub(super) fn of<K: Stored<E>, E: ?Sized>() -> &'static Self {
+        const {
+            // SAFETY: the callers of `erase` vouch for the slot.
+            let erase: Erase<E> = |slot| unsafe { slot.value::<K>() }.erase();
+            &Self {
+                shape: Shape::of::<K>(),
+                name: type_name::<K>,
+                is_in_cluster: K::IN_CLUSTER,
+                // SAFETY: it is turned back before it is called.
+                erase: unsafe { transmute::<Erase<E>, unsafe fn()>(erase) },
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn type_id(&self) -> TypeId {
+        self.shape.type_id
+    }
+
+    /// # Safety
+    /// The description is for this `E`, and [`SlotPtr::value`] could read the slot as its kind.
+    #[inline]
+    pub(super) unsafe fn erase<'a, E: ?Sized>(&self, slot: SlotPtr) -> &'a E {
+        // SAFETY: as the caller promises.
+        unsafe { &*transmute::<unsafe fn(), Erase<E>>(self.erase)(slot) }
+    }
+}
+
+/// All that a context has for one kind.
+#[repr(C)]
+pub(super) struct KindTable {
+    // What every lookup reads comes first, and what insertions write last.
+    pub(super) type_id: TypeId,
+    children: [Link; CHILDREN],
+    pub(super) shards: Table,
+    pub(super) description: &'static Description,
+    pub(super) counters: OnceBox<Counters>,
+    pub(super) lanes: Lanes<Ledger>,
+}
+
+impl KindTable {
+    fn new(type_id: TypeId, description: &'static Description, heap: &Heap) -> Self {
         Self {
             type_id,
             children: std::array::from_fn(|_| Link::new()),
-            table: Table::new(heap),
-            name,
-            erase,
+            shards: Table::new(heap),
+            description,
             counters: OnceBox::new(),
-            lanes: Lanes::new(),
+            lanes: Lanes::new(&description.shape),
         }
     }
 
     #[inline(never)]
-    pub(in crate::uniquer) fn count(&self, event: Event) {
+    pub(super) fn count(&self, event: Event) {
         self.counters.get_or_init(Counters::default).add(event);
     }
 }
 
-type Link<E> = OnceBox<KindTable<E>>;
+type Link = OnceBox<KindTable>;
 
 /// The places to look for a kind: a root, then a child at each step.
 struct Path(u64);
@@ -67,18 +106,18 @@ impl Path {
     }
 }
 
-pub(in crate::uniquer) struct Kinds<E: ?Sized> {
-    roots: [Link<E>; ROOTS],
+pub(super) struct Kinds {
+    roots: [Link; ROOTS],
 }
 
-impl<E: ?Sized> Kinds<E> {
-    pub(in crate::uniquer) fn new() -> Self {
+impl Kinds {
+    pub(super) fn new() -> Self {
         Self { roots: std::array::from_fn(|_| Link::new()) }
     }
 
     /// The kind's table, or the empty link where it belongs.
     #[inline(always)]
-    fn search(&self, kind: TypeId) -> Result<&KindTable<E>, &Link<E>> {
+    fn search(&self, kind: TypeId) -> Result<&KindTable, &Link> {
         let mut path = Path::to(kind);
         let mut link = &self.roots[path.step(ROOTS)];
         loop {
@@ -91,36 +130,26 @@ impl<E: ?Sized> Kinds<E> {
     }
 
     #[inline(always)]
-    pub(in crate::uniquer) fn get(&self, kind: TypeId) -> Option<&KindTable<E>> {
+    pub(super) fn get(&self, kind: TypeId) -> Option<&KindTable> {
         self.search(kind).ok()
     }
 
     #[inline]
-    pub(in crate::uniquer) fn get_or_publish<K: Stored<E>>(&self, heap: &Heap) -> &KindTable<E> {
-        self.get(TypeId::of::<K>()).unwrap_or_else(|| {
-            // SAFETY: the callers of `erase` vouch for the slot.
-            let erase: unsafe fn(SlotPtr) -> *const E = |slot| unsafe { slot.value::<K>() }.erase();
-            self.publish(TypeId::of::<K>(), type_name::<K>(), erase, heap)
-        })
+    pub(super) fn get_or_publish(&self, kind: &'static Description, heap: &Heap) -> &KindTable {
+        self.get(kind.type_id()).unwrap_or_else(|| self.publish(kind.type_id(), kind, heap))
     }
 
     #[cold]
-    fn publish(
-        &self,
-        kind: TypeId,
-        name: &'static str,
-        erase: unsafe fn(SlotPtr) -> *const E,
-        heap: &Heap,
-    ) -> &KindTable<E> {
+    fn publish(&self, kind: TypeId, description: &'static Description, heap: &Heap) -> &KindTable {
         loop {
             match self.search(kind) {
                 Ok(table) => return table,
-                Err(link) => _ = link.set(Box::new(KindTable::new(kind, name, erase, heap))),
+                Err(link) => _ = link.set(Box::new(KindTable::new(kind, description, heap))),
             }
         }
     }
 
-    pub(in crate::uniquer) fn all(&self) -> Vec<&KindTable<E>> {
+    pub(super) fn all(&self) -> Vec<&KindTable> {
         let mut tables: Vec<_> = self.roots.iter().filter_map(Link::get).collect();
         let mut visited = 0;
         while let Some(&table) = tables.get(visited) {
@@ -152,13 +181,21 @@ mod tests {
         [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19]
     );
 
+    impl Stored<()> for () {
+        const IN_CLUSTER: bool = false;
+
+        fn erase(&self) -> &() {
+            self
+        }
+    }
+
     #[test]
     fn five_thousand_kinds_each_get_one_table() {
         let ids = KINDS.as_flattened().as_flattened();
-        let (kinds, heap) = (Kinds::<()>::new(), Heap::default());
+        let (kinds, heap) = (Kinds::new(), Heap::default());
         let publish = |&id| {
             assert!(kinds.get(id).is_none());
-            ptr::from_ref(kinds.publish(id, "", |_| ptr::null(), &heap))
+            ptr::from_ref(kinds.publish(id, Description::of::<(), ()>(), &heap))
         };
         let tables: Vec<_> = ids.iter().map(publish).collect();
         assert_eq!(tables.iter().collect::<HashSet<_>>().len(), 5000);

@@ -66,8 +66,8 @@ pub(crate) struct Position(u8);
 
 impl Position {
     #[inline]
-    pub(crate) fn get(self) -> usize {
-        usize::from(self.0)
+    pub(crate) const fn get(self) -> usize {
+        self.0 as usize
     }
 }
 
@@ -76,15 +76,13 @@ impl Position {
 pub(crate) struct Index(u32);
 
 impl Index {
-    pub(crate) const BITS: u32 = INDEX_BITS;
-
     #[inline]
-    pub(crate) const fn from_low_bits(bits: u64) -> Self {
+    const fn from_low_bits(bits: u64) -> Self {
         Self((bits & INDEX_MASK) as u32)
     }
 
     #[inline]
-    pub(crate) fn bits(self) -> u64 {
+    fn bits(self) -> u64 {
         u64::from(self.0)
     }
 
@@ -101,14 +99,14 @@ impl Index {
 
 /// Some slots of one page.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct SlotSet(pub(super) u64);
+pub(crate) struct SlotSet(pub(crate) u64);
 
 impl SlotSet {
     pub(crate) const NONE: Self = Self(0);
     pub(crate) const ALL: Self = Self(u64::MAX >> (64 - SLOTS_PER_PAGE));
 
     #[inline]
-    pub(super) fn only(position: Position) -> Self {
+    pub(crate) fn only(position: Position) -> Self {
         Self(1 << position.0)
     }
 

@@ -1,0 +1,21 @@
+//! Where interned values live.
+//!
+//! A value sits in a slot, after a [`Header`] with its id. Slots of one type are allocated together in a page, and a
+//! [`Directory`] leads from an id to its page. A page also has room for a ledger, of a type `L` that the reference
+//! counts choose.
+
+mod directory;
+mod heap;
+mod id;
+mod lanes;
+mod page;
+mod pointers;
+mod slot;
+
+pub(crate) use directory::Directory;
+pub(crate) use heap::{Heap, Origin};
+pub(crate) use id::{Id, Index, PageNumber, Position, SLOTS_PER_PAGE, SlotSet, Stamp};
+pub(crate) use lanes::Lanes;
+pub(crate) use page::{PagePtr, Shape};
+pub(crate) use pointers::Pointers;
+pub(crate) use slot::{Header, SlotPtr};

@@ -1,0 +1,140 @@
+//! All of interning that is compiled for each kind: the hash, one guess at the thread cache, and a [`Request`].
+
+use std::any::TypeId;
+use std::hash::Hash;
+use std::marker::PhantomData;
+
+use super::cache::Cache;
+use super::handle::{Handle, Identified};
+use super::hash::KeyHash;
+use super::intern::Request;
+use super::kinds::Description;
+use super::table::Digest;
+use super::{Stored, Uniquer};
+use crate::pages::SlotPtr;
+
+impl<E: ?Sized> Uniquer<E> {
+    /// Returns the value that `key` matches, after inserting the one that `build` makes if there is none.
+    ///
+    /// `build` runs under no lock, and what it returns must hash as the key does.
+    #[inline(always)]
+    pub(crate) fn intern<K: Stored<E>, Q: Hash, Error>(
+        &self,
+        key: Q,
+        matches: impl Fn(&Q, &K) -> bool,
+        build: impl FnOnce(Q, KeyHash) -> Result<K, Error>,
+    ) -> Result<Handle<K>, Error> {
+        let hash = self.hash(&key);
+        match self.guess(hash, |value| matches(&key, value)) {
+            Some(handle) => Ok(handle),
+            None => self.intern_hashed(key, hash, matches, build),
+        }
+    }
+
+    /// A value that isn't needed after all is dropped here, under no lock.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn intern_hashed<K: Stored<E>, Q, Error>(
+        &self,
+        key: Q,
+        hash: KeyHash,
+        matches: impl Fn(&Q, &K) -> bool,
+        build: impl FnOnce(Q, KeyHash) -> Result<K, Error>,
+    ) -> Result<Handle<K>, Error> {
+        let mut request = Insertion { key: Some((key, build)), hash, matches, value: None, error: None };
+        // SAFETY: both are for `K`.
+        match unsafe { self.get_or_insert(Description::of::<K, E>(), Digest::of(hash), &mut request) } {
+            Some(id) => Ok(Handle::from_id(id)),
+            None => Err(request.error.take().expect("only building fails")),
+        }
+    }
+
+    /// Returns the value that `key` matches, if there is one.
+    #[inline(always)]
+    pub(crate) fn find<K: Stored<E>>(
+        &self,
+        key: &impl Hash,
+        matches: impl Fn(&K) -> bool + Copy,
+    ) -> Option<Handle<K>> {
+        let hash = self.hash(key);
+        self.guess(hash, matches).or_else(|| {
+            let request = Search(matches, PhantomData);
+            // SAFETY: both are for `K`.
+            unsafe { self.0.find(Description::of::<K, E>(), Digest::of(hash), &request) }.map(Handle::from_id)
+        })
+    }
+
+    /// The usual case of step 1. While lookups are counted it always misses, since no view has that mode.
+    #[inline(always)]
+    fn guess<K: 'static>(&self, hash: KeyHash, matches: impl FnOnce(&K) -> bool) -> Option<Handle<K>> {
+        // SAFETY: the cache offers only `K`s that stay while we are borrowed.
+        unsafe {
+            check(Cache::of(self.mode(), self.salt, TypeId::of::<K>()).guess(Digest::of(hash))?, matches)
+        }
+    }
+}
+
+/// # Safety
+/// `slot` holds a `K` that was published to this thread, and stays meanwhile.
+#[inline(always)]
+pub(super) unsafe fn check<K>(slot: SlotPtr, matches: impl FnOnce(&K) -> bool) -> Option<Handle<K>> {
+    // SAFETY: as the caller promises.
+    unsafe { matches(slot.value()).then(|| Handle::from_id(slot.header().id())) }
+}
+
+/// A key, until it is turned into a value or an error.
+struct Insertion<K, Q, Matches, Build, Error> {
+    key: Option<(Q, Build)>,
+    hash: KeyHash,
+    matches: Matches,
+    value: Option<K>,
+    error: Option<Error>,
+}
+
+impl<K: Eq, Q, Matches, Build, Error> Request for Insertion<K, Q, Matches, Build, Error>
+where
+    Matches: Fn(&Q, &K) -> bool,
+    Build: FnOnce(Q, KeyHash) -> Result<K, Error>,
+{
+    unsafe fn matches(&self, slot: SlotPtr) -> bool {
+        // SAFETY: as the caller promises.
+        let theirs: &K = unsafe { slot.value() };
+        match (&self.key, &self.value) {
+            (Some((key, _)), _) => (self.matches)(key, theirs),
+            (None, Some(value)) => theirs == value,
+            (None, None) => false,
+        }
+    }
+
+    fn build(&mut self) -> Option<()> {
+        let (key, build) = self.key.take()?;
+        match build(key, self.hash) {
+            Ok(value) => self.value = Some(value),
+            Err(error) => self.error = Some(error),
+        }
+        self.value.as_ref().map(drop)
+    }
+
+    unsafe fn move_to(&mut self, slot: SlotPtr) {
+        // SAFETY: as the caller promises.
+        unsafe { slot.fill(self.value.take().expect("the value was built")) }
+    }
+}
+
+/// A key that builds nothing.
+struct Search<K, Matches>(Matches, PhantomData<fn(&K)>);
+
+impl<K, Matches: Fn(&K) -> bool> Request for Search<K, Matches> {
+    unsafe fn matches(&self, slot: SlotPtr) -> bool {
+        // SAFETY: as the caller promises.
+        self.0(unsafe { slot.value() })
+    }
+
+    fn build(&mut self) -> Option<()> {
+        None
+    }
+
+    unsafe fn move_to(&mut self, _: SlotPtr) {
+        unreachable!("nothing was built")
+    }
+}
