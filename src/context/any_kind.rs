@@ -4,7 +4,6 @@ use std::any::{Any, TypeId, type_name};
 use std::borrow::Cow;
 use std::fmt;
 
-use super::encoding::derive::Codec;
 use super::encoding::{Decoder, Encoder, Purpose, StructureError};
 use super::{Context, Interface, Kind, Printer};
 use crate::pages::Id;
@@ -14,6 +13,9 @@ use crate::uniquer::{Identified, Stored, Trace};
 pub(crate) type Build = fn(&mut Decoder<'_>) -> Result<Id, StructureError>;
 
 /// A value of any kind.
+///
+/// Every method is compiled for every kind, used or not, so each does only what needs the type. The rest is in
+/// `impl dyn AnyKind`.
 pub(crate) trait AnyKind: Any + Trace + Send + Sync {
     fn print(&self, printer: &mut Printer<'_>) -> fmt::Result;
     fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result;
@@ -21,12 +23,12 @@ pub(crate) trait AnyKind: Any + Trace + Send + Sync {
     fn rust_name(&self) -> &'static str;
     fn class(&self) -> TypeId;
     fn interfaces(&self) -> &'static [&'static dyn Interface];
-    fn stable_name(&self) -> Result<Cow<'static, str>, StructureError>;
-    fn encode(&self, encoder: &mut Encoder<'_>) -> Result<(), StructureError>;
+    fn given_name(&self) -> Option<Cow<'static, str>>;
+    /// Returns whether the kind has a `Structure`.
+    fn encode_parts(&self, encoder: &mut Encoder<'_>) -> bool;
+    fn equals_decoded(&self, decoder: &mut Decoder<'_>) -> Result<bool, StructureError>;
     /// What makes values of the same kind.
     fn builder(&self) -> Build;
-    /// Sets the `SetOnce` fields.
-    fn fill(&self, bodies: Decoder<'_>) -> Result<(), StructureError>;
     #[cfg(feature = "serde")]
     fn layout(&self) -> String;
 }
@@ -52,27 +54,26 @@ impl<K: Kind> AnyKind for K {
         K::INTERFACES
     }
 
-    fn stable_name(&self) -> Result<Cow<'static, str>, StructureError> {
-        stable_name::<K>()
+    fn given_name(&self) -> Option<Cow<'static, str>> {
+        K::stable_name()
     }
 
-    fn encode(&self, encoder: &mut Encoder<'_>) -> Result<(), StructureError> {
-        in_kind(|codec: Codec<K>| {
-            encoder.interned(|encoder| (codec.encode)(self, encoder))?;
-            if encoder.met_skipped_field {
-                check_skipped_fields(encoder.context(), self, &codec)
-            } else {
-                Ok(())
-            }
-        })
+    fn encode_parts(&self, encoder: &mut Encoder<'_>) -> bool {
+        let Some(codec) = K::__codec() else { return false };
+        (codec.encode)(self, encoder);
+        true
+    }
+
+    fn equals_decoded(&self, decoder: &mut Decoder<'_>) -> Result<bool, StructureError> {
+        let Some(codec) = K::__codec() else { return Ok(false) };
+        match (codec.decode)(decoder) {
+            Ok(ref decoded) => Ok(decoded == self),
+            Err(error) => Err(error),
+        }
     }
 
     fn builder(&self) -> Build {
         build::<K>
-    }
-
-    fn fill(&self, bodies: Decoder<'_>) -> Result<(), StructureError> {
-        in_kind(|codec: Codec<K>| Encoder::fill(bodies, |encoder| (codec.encode)(self, encoder)))
     }
 
     #[cfg(feature = "serde")]
@@ -82,6 +83,54 @@ impl<K: Kind> AnyKind for K {
 }
 
 impl dyn AnyKind {
+    pub(crate) fn stable_name(&self) -> Result<Cow<'static, str>, StructureError> {
+        self.given_name().ok_or_else(|| unnamed(self.rust_name()))
+    }
+
+    #[inline]
+    pub(crate) fn encode(&self, encoder: &mut Encoder<'_>) -> Result<(), StructureError> {
+        let mut has_structure = false;
+        let mut outcome = encoder.interned(|encoder| has_structure = self.encode_parts(encoder));
+        if outcome.is_ok() && encoder.met_skipped_field {
+            outcome = self.check_skipped_fields(encoder.context());
+        }
+        self.named_in(outcome, has_structure)
+    }
+
+    /// Sets the `SetOnce` fields.
+    pub(crate) fn fill(&self, bodies: Decoder<'_>) -> Result<(), StructureError> {
+        let mut has_structure = false;
+        let outcome = Encoder::fill(bodies, |encoder| has_structure = self.encode_parts(encoder));
+        self.named_in(outcome, has_structure)
+    }
+
+    /// Names the kind in any error.
+    #[inline]
+    fn named_in(
+        &self,
+        outcome: Result<(), StructureError>,
+        has_structure: bool,
+    ) -> Result<(), StructureError> {
+        if !has_structure {
+            return Err(StructureError::lacking(self.rust_name()));
+        }
+        outcome.map_err(|error| error.in_kind(self.rust_name()))
+    }
+
+    /// A skipped field comes back as its default. If `Eq` looks at it, that would be another value.
+    fn check_skipped_fields(&self, cx: &Context) -> Result<(), StructureError> {
+        let mut copy = Encoder::new(cx, Purpose::Copy);
+        copy.interned(|encoder| _ = self.encode_parts(encoder))?;
+        let mut decoder = Decoder::new(cx, &copy.heads.bytes, &copy.heads.children);
+        decoder.begin_head();
+        let is_equal = self.equals_decoded(&mut decoder)?;
+        decoder.finish()?;
+        if is_equal {
+            return Ok(());
+        }
+        Err(StructureError::new("a skipped field is part of the value's identity, and would be lost"))
+    }
+
     #[cold]
     pub(crate) fn shares_name_with(&self, other: &dyn AnyKind) -> StructureError {
         same_name(self.rust_name(), other.rust_name())
@@ -93,6 +142,7 @@ pub(crate) fn same_name(first: &str, second: &str) -> StructureError {
     StructureError::new(format_args!("the kinds `{first}` and `{second}` have the same stable name"))
 }
 
+#[cfg(feature = "serde")]
 pub(crate) fn stable_name<K: Kind>() -> Result<Cow<'static, str>, StructureError> {
     K::stable_name().ok_or_else(|| unnamed(type_name::<K>()))
 }
@@ -105,7 +155,18 @@ fn unnamed(kind: &str) -> StructureError {
 }
 
 pub(crate) fn build<K: Kind>(decoder: &mut Decoder<'_>) -> Result<Id, StructureError> {
-    in_kind(|codec: Codec<K>| Ok(K::rebuild(decoder.head(codec.decode)?, decoder.context())?.id()))
+    let Some(codec) = K::__codec() else { return Err(StructureError::lacking(type_name::<K>())) };
+    decoder.begin_head();
+    // Each `?` or combinator here would be a function of its own for every kind.
+    let error = match (codec.decode)(decoder) {
+        Ok(value) if decoder.is_finished() => match K::rebuild(value, decoder.context()) {
+            Ok(handle) => return Ok(handle.id()),
+            Err(error) => error.into(),
+        },
+        Ok(_) => Decoder::left_over(),
+        Err(error) => error,
+    };
+    Err(error.in_kind(type_name::<K>()))
 }
 
 /// Interns a value whose `SetOnce` fields may be set. If it exists already, it gets those bodies.
@@ -143,25 +204,6 @@ pub(crate) fn set_bodies(
 #[cfg(feature = "serde")]
 pub(crate) fn layout<K: Kind>() -> String {
     K::__codec().map(|codec| super::encoding::Layout::of(codec.describe)).unwrap_or_default()
-}
-
-/// Runs `work` with the kind's encoding, and names the kind in any error.
-#[inline]
-fn in_kind<K: Kind, T>(
-    work: impl FnOnce(Codec<K>) -> Result<T, StructureError>,
-) -> Result<T, StructureError> {
-    let codec = K::__codec().ok_or_else(StructureError::lacking::<K>)?;
-    work(codec).map_err(|error| error.in_kind(type_name::<K>()))
-}
-
-/// A skipped field comes back as its default. If `Eq` looks at it, that would be another value.
-fn check_skipped_fields<K: Kind>(cx: &Context, value: &K, codec: &Codec<K>) -> Result<(), StructureError> {
-    let mut copy = Encoder::new(cx, Purpose::Copy);
-    copy.interned(|encoder| (codec.encode)(value, encoder))?;
-    if Decoder::new(cx, &copy.heads.bytes, &copy.heads.children).head(codec.decode)? == *value {
-        return Ok(());
-    }
-    Err(StructureError::new("a skipped field is part of the value's identity, and would be lost"))
 }
 
 impl Context {

@@ -59,7 +59,7 @@ pub trait Kind: fmt::Debug + Eq + Hash + Trace + TracesEveryField + Send + Sync 
     /// # Errors
     /// If the printer fails.
     fn print(&self, printer: &mut Printer<'_>) -> fmt::Result {
-        write!(printer, "{self:?}")
+        printer.debug(&self)
     }
 
     /// Writes the value where it occurs inside itself, as a recursive type does: usually just its name.

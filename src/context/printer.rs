@@ -134,26 +134,35 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Writes a value's `Debug` form.
+    pub(super) fn debug(&mut self, value: &dyn fmt::Debug) -> fmt::Result {
+        write!(self, "{value:?}")
+    }
+
     fn print_with(&mut self, handle: impl AnyHandle, alias_use: AliasUse) -> fmt::Result {
-        let id = handle.id();
+        self.print_id(handle.id(), alias_use).unwrap_or_else(|| stale(handle))
+    }
+
+    /// Gives `None` if the context has no such value.
+    fn print_id(&mut self, id: Id, alias_use: AliasUse) -> Option<fmt::Result> {
         if let Some(alias) = self.file.as_mut().and_then(|file| file.alias(id, alias_use)) {
-            return self.out.write_str(alias);
+            return Some(self.out.write_str(alias));
         }
-        let value = self.cx.uniquer.get_erased(id).unwrap_or_else(|| stale(handle));
+        let value = self.cx.uniquer.get_erased(id)?;
         if self.enclosing.len() >= MAX_PRINT_DEPTH {
-            return write!(self, "<<nested more than {MAX_PRINT_DEPTH} deep>>");
+            return Some(write!(self, "<<nested more than {MAX_PRINT_DEPTH} deep>>"));
         }
         self.deep_values += usize::from(
             self.enclosing.len() >= DEEP && self.file.as_ref().is_none_or(|file| file.cuts_short()),
         );
         if self.deep_values > MAX_DEEP_VALUES {
-            return self.write_str("<<too large to print>>");
+            return Some(self.write_str("<<too large to print>>"));
         }
         let is_recursive = self.enclosing.contains(&id);
         self.enclosing.push(id);
         let result = if is_recursive { value.print_recursive(self) } else { value.print(self) };
         self.enclosing.pop();
-        result
+        Some(result)
     }
 }
 

@@ -58,24 +58,25 @@ impl<'a> Decoder<'a> {
         self.finish().map(|()| root)
     }
 
-    /// Decodes a value to be interned, from all of the data, with its cells empty.
+    /// What follows is a value to be interned, whose cells are left empty.
     #[inline]
-    pub(crate) fn head<K>(
-        &mut self,
-        decode: impl FnOnce(&mut Self) -> Result<K, StructureError>,
-    ) -> Result<K, StructureError> {
+    pub(crate) fn begin_head(&mut self) {
         self.has_bodies_apart = true;
-        let value = decode(self)?;
-        self.finish().map(|()| value)
+    }
+
+    #[inline]
+    pub(crate) fn is_finished(&self) -> bool {
+        self.remaining() == 0
     }
 
     #[inline]
     pub(crate) fn finish(&self) -> Result<(), StructureError> {
-        if self.remaining() == 0 {
-            Ok(())
-        } else {
-            Err(StructureError::malformed("a value has parts left over"))
-        }
+        if self.is_finished() { Ok(()) } else { Err(Self::left_over()) }
+    }
+
+    #[cold]
+    pub(crate) fn left_over() -> StructureError {
+        StructureError::malformed("a value has parts left over")
     }
 
     #[inline]
@@ -102,6 +103,16 @@ impl<'a> Decoder<'a> {
 
     #[inline]
     pub(crate) fn unsigned<T: TryFrom<u128>>(&mut self) -> Result<T, StructureError> {
+        // Only the commonest case is copied into the code of each field.
+        if let [byte @ ..0x80, rest @ ..] = self.bytes {
+            self.bytes = rest;
+            return in_range(u128::from(*byte));
+        }
+        self.long_unsigned()
+    }
+
+    #[inline(never)]
+    fn long_unsigned<T: TryFrom<u128>>(&mut self) -> Result<T, StructureError> {
         // Nine bytes fit a machine word, which nearly every number does.
         let mut number = 0;
         for shift in (0..63).step_by(7) {

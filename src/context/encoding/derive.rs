@@ -14,7 +14,7 @@ use super::{Decoder, Encoder, Structure, StructureError};
 pub struct Codec<T> {
     pub(crate) encode: fn(&T, &mut Encoder<'_>),
     pub(crate) decode: fn(&mut Decoder<'_>) -> Result<T, StructureError>,
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    #[cfg(feature = "serde")]
     pub(crate) describe: Describe,
 }
 
@@ -39,7 +39,12 @@ impl<T: Structure> Probe<T> {
 
     #[inline]
     pub fn codec() -> Option<Codec<T>> {
-        Some(Codec { encode: T::encode, decode: T::decode, describe: T::describe })
+        Some(Codec {
+            encode: T::encode,
+            decode: T::decode,
+            #[cfg(feature = "serde")]
+            describe: T::describe,
+        })
     }
 }
 
@@ -88,7 +93,7 @@ pub trait Fallback<T: ?Sized> {
 
 impl<T: ?Sized> Fallback<T> for Probe<T> {
     fn error() -> StructureError {
-        StructureError::lacking::<T>()
+        StructureError::lacking(type_name::<T>())
     }
 }
 
@@ -100,5 +105,10 @@ impl<T: ?Sized> Fallback<T> for Skipped<T> {
 
 #[cold]
 pub fn no_such_variant<T: ?Sized>(index: usize) -> StructureError {
-    StructureError::malformed(&format!("`{}` has no variant {index}", type_name::<T>()))
+    no_variant_in(type_name::<T>(), index)
+}
+
+#[cold]
+fn no_variant_in(item: &str, index: usize) -> StructureError {
+    StructureError::malformed(&format!("`{item}` has no variant {index}"))
 }

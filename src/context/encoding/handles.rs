@@ -40,11 +40,15 @@ pub(crate) fn checked_class<Class: Identified + 'static>(
 
 #[cold]
 fn misfit<Expected>(cx: &Context, found: Id) -> StructureError {
+    misfit_for(type_name::<Expected>(), cx, found)
+}
+
+#[cold]
+fn misfit_for(expected: &str, cx: &Context, found: Id) -> StructureError {
     match cx.any_value(found) {
         Ok(found) => StructureError::new(format_args!(
-            "a `{}` can't stand where a `{}` is needed",
-            found.rust_name(),
-            type_name::<Expected>()
+            "a `{}` can't stand where a `{expected}` is needed",
+            found.rust_name()
         )),
         Err(error) => error,
     }

@@ -54,11 +54,15 @@ impl Layout {
 
     /// Describes a struct or an enum.
     pub fn item<T: ?Sized>(&mut self, name: &str, arguments: &[Describe], variants: Describe) {
+        self.item_of(type_name::<T>(), name, arguments, variants);
+    }
+
+    fn item_of(&mut self, rust_name: &'static str, name: &str, arguments: &[Describe], variants: Describe) {
         let Some(items) = &mut self.items else { return self.generic(name, arguments) };
-        match items.iter().position(|&item| item == type_name::<T>()) {
+        match items.iter().position(|&item| item == rust_name) {
             Some(position) => self.word(format_args!("#{position}")),
             None => {
-                items.push(type_name::<T>());
+                items.push(rust_name);
                 self.word('{');
                 variants(self);
                 self.word('}');

@@ -13,7 +13,6 @@ mod layout;
 mod order;
 mod scalars;
 
-use std::any::type_name;
 use std::error::Error;
 use std::fmt;
 
@@ -110,8 +109,8 @@ impl StructureError {
     }
 
     #[cold]
-    pub(crate) fn lacking<T: ?Sized>() -> Self {
-        Self::new(format_args!("`{}` does not implement `Structure`", type_name::<T>()))
+    pub(crate) fn lacking(rust_name: &str) -> Self {
+        Self::new(format_args!("`{rust_name}` does not implement `Structure`"))
     }
 
     /// Says which kind the error is about.

@@ -112,12 +112,17 @@ structures! {
         |&character, encoder| u32::from(character).encode(encoder),
         |decoder| char::from_u32(u32::decode(decoder)?).ok_or_else(out_of_range);
     [] str = "str", |text, encoder| encoder.byte_string(text.as_bytes());
-    [] String = "str", |text, encoder| text.as_str().encode(encoder), |decoder| text(decoder).map(Self::from);
+    [] String = "str", |text, encoder| text.as_str().encode(encoder), |decoder| string(decoder);
     [] Path = "str", |path, encoder| match path.to_str() {
         Some(text) => text.encode(encoder),
         None => encoder.fail(StructureError::new(format_args!("the path {path:?} is not Unicode"))),
     };
     [] PathBuf = "str", |path, encoder| path.as_path().encode(encoder), |decoder| text(decoder).map(Self::from);
+}
+
+/// Not inlined: beside the allocation, a call costs nothing.
+fn string(decoder: &mut Decoder<'_>) -> Result<String, StructureError> {
+    text(decoder).map(String::from)
 }
 
 #[inline]
