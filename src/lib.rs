@@ -14,6 +14,10 @@
 //! All but `serde` are on by default. The guides are in the package's `docs` folder.
 #![deny(unsafe_code)]
 
+// `#[inline]` has a second use here. Such a function is compiled by the crates that call it and not by this one, so
+// it is on whatever interns a builtin kind, on the kinds' hooks, and on large entry points that few programs use.
+// One caller without it brings all that it reaches back into every user's build.
+
 // The derives name the crate as its users do.
 extern crate self as ipse;
 

@@ -81,6 +81,7 @@ impl AffineExpr {
         cx.intern_by::<Self>(self.view())
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         write!(p, "{self}")
     }

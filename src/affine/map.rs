@@ -60,6 +60,7 @@ impl Key<AffineMap> for MapKey<'_> {
         true
     }
 
+    #[inline]
     fn build(self, cx: &Context) -> AffineMap {
         let Self { dim_count, symbol_count, results } = self;
         AffineMap {
@@ -88,12 +89,14 @@ impl AffineMap {
         cx.find::<Self>(&key).map_or_else(|| Self::insert(cx, key), Ok)
     }
 
+    /// Generic, so that only a crate which calls it compiles it.
     #[inline(never)]
-    fn insert(cx: &Context, key: MapKey<'_>) -> Result<Handle<Self>, InvalidValue> {
+    fn insert(cx: &Context, key: impl Key<Self>) -> Result<Handle<Self>, InvalidValue> {
         cx.try_intern_by::<Self>(key)
     }
 
     /// Interns the map that returns its dimensions unchanged.
+    #[inline]
     pub fn identity(cx: &Context, dim_count: u32) -> Handle<Self> {
         let results: SmallVec<[_; 8]> = (0..dim_count).map(AffineExpr::dim).collect();
         Self::new(cx, dim_count, 0, &results).expect("the results are the map's own dimensions")
@@ -134,6 +137,7 @@ impl AffineMap {
     ///
     /// # Errors
     /// If `inner` does not have one result for each dimension of `self`.
+    #[inline]
     pub fn compose(&self, cx: &Context, inner: &Self) -> Result<Handle<Self>, InvalidValue> {
         if inner.results.len() != self.dim_count as usize {
             return Err(InvalidValue::new(format!(
@@ -156,12 +160,14 @@ impl AffineMap {
         )
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         self.results
             .iter()
             .try_for_each(|&result| cx.get(result).verify_variables(self.dim_count, self.symbol_count))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("affine_map<")?;
         print_variables(p, self.dim_count, self.symbol_count)?;
@@ -186,11 +192,13 @@ pub(super) fn print_variables(p: &mut Printer<'_>, dim_count: u32, symbol_count:
 /// A map keeps a copy of each result, so it is saved with those. With handles, a short file could fill memory with
 /// copies of one long expression.
 impl Structure for AffineMap {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         (self.dim_count, self.symbol_count).encode(encoder);
         if encoder.is_saving() { self.trees.encode(encoder) } else { self.results.encode(encoder) }
     }
 
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let (cx, (dim_count, symbol_count)) = (decoder.context(), Structure::decode(decoder)?);
         let results: Box<[Handle<AffineExpr>]> = match decoder.is_loading() {

@@ -53,6 +53,7 @@ impl IntegerSet {
     ///
     /// # Errors
     /// If a constraint mentions a dimension or symbol that the set does not have.
+    #[inline]
     pub fn new(
         cx: &Context,
         dim_count: u32,
@@ -90,6 +91,7 @@ impl IntegerSet {
         })
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         if self.constraints.is_empty() {
             return Err(InvalidValue::new("an integer set needs a constraint"));
@@ -99,6 +101,7 @@ impl IntegerSet {
         })
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("affine_set<")?;
         print_variables(p, self.dim_count, self.symbol_count)?;

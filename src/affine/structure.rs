@@ -18,6 +18,7 @@ enum Term {
 }
 
 impl Structure for AffineExpr {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         let terms = self.view().terms().map(|term| match term {
             AffineTerm::Constant(value) => Term::Constant(value),
@@ -29,6 +30,7 @@ impl Structure for AffineExpr {
     }
 
     /// The tree comes back as it was. Simplifying it again could change it.
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let not_a_tree = || StructureError::malformed("an affine expression is not one tree");
         // Each tree that is no operand yet: its root, and where it starts.

@@ -81,6 +81,7 @@ impl UnknownLocation {
         cx.intern(Self(()))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("unknown")
     }
@@ -114,6 +115,7 @@ impl FileLocation {
         self.end
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let Self { file, start, end } = *self;
         if p.is_place_of_message() {
@@ -133,6 +135,7 @@ impl FileLocation {
 
 impl NameLocation {
     /// Interns the location. An unknown child counts as none.
+    #[inline]
     pub fn new(cx: &Context, name: Handle<StringAttr>, child: Option<Location>) -> Handle<Self> {
         cx.intern(Self { name, child: child.filter(|child| !child.is::<UnknownLocation>(cx)) })
     }
@@ -147,6 +150,7 @@ impl NameLocation {
         self.child
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_literal(p, self.name)?;
         let Some(child) = self.child else { return Ok(()) };
@@ -155,6 +159,7 @@ impl NameLocation {
         p.write_str(")")
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         Ok(Self::new(cx, self.name, self.child))
     }
@@ -176,6 +181,7 @@ impl CallSiteLocation {
         self.caller
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("callsite(")?;
         p.print(self.callee)?;
@@ -188,6 +194,7 @@ impl CallSiteLocation {
 impl FusedLocation {
     /// Fuses locations as MLIR does. Unknown and repeated ones are dropped, and fused ones with the same
     /// metadata are flattened. Without metadata, one that is left alone is returned as it is.
+    #[inline]
     pub fn fuse(cx: &Context, locations: &[Location], metadata: Option<Attribute>) -> Location {
         const SEARCHED: usize = 16;
         let (mut kept, mut later) = (SmallVec::<[Location; SEARCHED]>::new(), HashSet::new());
@@ -220,6 +227,7 @@ impl FusedLocation {
         self.metadata
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("fused")?;
         if let Some(metadata) = self.metadata {
@@ -232,6 +240,7 @@ impl FusedLocation {
         p.write_str("]")
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Location, InvalidValue> {
         Ok(Self::fuse(cx, &self.locations, self.metadata))
     }
@@ -239,6 +248,7 @@ impl FusedLocation {
 
 impl OpaqueLocation {
     /// Interns the location.
+    #[inline]
     pub fn new(cx: &Context, attribute: Handle<OpaqueAttr>) -> Handle<Self> {
         cx.intern(Self { attribute })
     }
@@ -248,6 +258,7 @@ impl OpaqueLocation {
         self.attribute
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.print(self.attribute)
     }
@@ -264,6 +275,7 @@ impl LocationAttr {
         self.value
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("loc(")?;
         p.print(self.value)?;
@@ -272,11 +284,13 @@ impl LocationAttr {
 }
 
 impl Structure for FusedLocation {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         self.locations.encode(encoder);
         self.metadata.encode(encoder);
     }
 
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let (cx, (locations, metadata)) = (decoder.context(), <(Box<[Location]>, _)>::decode(decoder)?);
         // No saved one has such a part, and flattening a chain of them would take quadratic memory.

@@ -64,6 +64,7 @@ struct Frame<'g> {
 
 /// Each function's strongly connected component, and their count, by Tarjan's algorithm. A callee's component has a
 /// number no higher than its caller's.
+#[inline]
 pub(crate) fn components(callees: &[Positions]) -> (Vec<usize>, usize) {
     let mut visits = vec![Visit::Unseen; callees.len()];
     let (mut open, mut count) = (Vec::new(), 0);

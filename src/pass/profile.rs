@@ -42,6 +42,7 @@ impl Profile {
     }
 
     /// A table of each pass's time, summed over its units and so over all workers.
+    #[inline]
     pub fn timing_report(&self) -> impl fmt::Display {
         let totals = self.totals();
         fmt::from_fn(move |f| {
@@ -54,6 +55,7 @@ impl Profile {
 
     /// What each pass [counted](super::PassContext::count), summed over its units. It is the same at any thread
     /// count.
+    #[inline]
     pub fn statistics_report(&self) -> impl fmt::Display {
         let totals = self.totals();
         fmt::from_fn(move |f| {
@@ -81,6 +83,7 @@ impl Profile {
         })
     }
 
+    #[inline]
     fn totals(&self) -> BTreeMap<(Order, String), Total> {
         let mut totals = BTreeMap::<_, Total>::new();
         for record in self.records.to_vec() {
@@ -97,6 +100,7 @@ impl Profile {
 }
 
 impl Instrumentation for Profile {
+    #[inline]
     fn after_pass(&self, event: &PassEvent<'_>) {
         let record = Record {
             start: event.started.since(self.start),

@@ -29,6 +29,7 @@ pub(super) enum Element<'t> {
     Nested { anchor: &'t str, elements: Vec<Element<'t>> },
 }
 
+#[inline]
 pub(super) fn parse(text: &str) -> Result<Vec<Element<'_>>, PipelineError> {
     let mut reader = Reader { text, rest: text };
     let elements = reader.elements(0)?;
@@ -41,6 +42,7 @@ struct Reader<'t> {
 }
 
 impl<'t> Reader<'t> {
+    #[inline]
     fn elements(&mut self, depth: usize) -> Result<Vec<Element<'t>>, PipelineError> {
         if depth > MAX_DEPTH {
             return Err(PipelineError(format!("the pipeline is nested more than {MAX_DEPTH} deep")));
@@ -67,6 +69,7 @@ impl<'t> Reader<'t> {
         }
     }
 
+    #[inline]
     fn element(&mut self, depth: usize) -> Result<Element<'t>, PipelineError> {
         let name = self.word("the name of a pass")?;
         if self.eat('(') {
@@ -88,6 +91,7 @@ impl<'t> Reader<'t> {
     }
 
     /// Quoted, in braces, or up to the next space.
+    #[inline]
     fn value(&mut self) -> Result<&'t str, PipelineError> {
         let close = match self.rest.chars().next() {
             Some(quote @ ('"' | '\'')) => quote,
@@ -104,6 +108,7 @@ impl<'t> Reader<'t> {
         if self.eat(close) { Ok(value) } else { Err(self.expected(&format!("'{close}'"))) }
     }
 
+    #[inline]
     fn word(&mut self, what: &str) -> Result<&'t str, PipelineError> {
         self.rest = self.rest.trim_start();
         let word = self.take_until(|c| c.is_whitespace() || "(){},=".contains(c));

@@ -165,6 +165,7 @@ impl<'a> Search<'a> {
         Self { encoder, states: HashMap::default(), open: Vec::new(), frames: Vec::new() }
     }
 
+    #[inline]
     fn remembered(&self, id: Id) -> Option<Fingerprint> {
         let cx = self.encoder.context();
         let recall = |id| cx.memo::<Remembered>().get(cx, Handle::from_id(id));
@@ -173,6 +174,7 @@ impl<'a> Search<'a> {
     }
 
     /// The hash of a value whose component is complete. Another thread may finish one that is open here.
+    #[inline]
     fn finished(&self, id: Id) -> Option<Fingerprint> {
         match self.states.get(&id) {
             Some(State::Open(_)) => None,
@@ -181,6 +183,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    #[inline]
     fn run(&mut self, root: Id) -> Result<Fingerprint, StructureError> {
         if let Some(hash) = self.finished(root) {
             return Ok(hash);
@@ -200,6 +203,7 @@ impl<'a> Search<'a> {
         Ok(self.finished(root).expect("the root's component is the last to be closed"))
     }
 
+    #[inline]
     fn enter(&mut self, id: Id) -> Result<(), StructureError> {
         let (value, position) = (self.encoder.context().any_value(id)?, self.open.len());
         self.encoder.met_empty_cell = false;
@@ -217,6 +221,7 @@ impl<'a> Search<'a> {
     }
 
     /// Takes account of the children that have been met, up to the first that has not.
+    #[inline]
     fn next_new_child(&self, frame: &mut Frame) -> Option<Id> {
         let record = &self.open[frame.position];
         let (head, body) =
@@ -237,6 +242,7 @@ impl<'a> Search<'a> {
     }
 
     /// Hashes the component that starts at `frame`.
+    #[inline]
     fn close(&mut self, frame: &Frame) -> Result<(), StructureError> {
         // If another thread has finished a cycle meanwhile, what is open here may be only part of it.
         if self.remembered(self.open[frame.position].id).is_some() {
@@ -281,6 +287,7 @@ impl<'a> Search<'a> {
         Ok(digest.hashes(children.map(|&child| hash_of(child).expect("children are hashed first"))).finish())
     }
 
+    #[inline]
     fn settle(&mut self, id: Id, remembered: Remembered, component: &Frame) {
         if component.is_provisional {
             self.states.insert(id, State::Provisional(remembered.hash));
@@ -298,6 +305,7 @@ struct Heads<'a>(&'a Search<'a>);
 impl Visitor for Heads<'_> {
     type Output = Fingerprint;
 
+    #[inline]
     fn shortcut(&mut self, id: Id, _: &dyn AnyKind) -> Option<Fingerprint> {
         self.0.finished(id)
     }

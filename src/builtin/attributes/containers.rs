@@ -53,6 +53,7 @@ impl UnitAttr {
         cx.intern(Self(()))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("unit")
     }
@@ -71,6 +72,7 @@ impl TypeAttr {
         self.value
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.print(self.value)
     }
@@ -89,6 +91,7 @@ impl ArrayAttr {
         &self.elements
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("[")?;
         comma_separated(p, &self.elements, |p, &element| print_without_default_type(p, element))?;
@@ -153,6 +156,7 @@ impl DictionaryAttr {
         found.ok().map(|index| self.entries[index].value)
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         if self.entries.first().is_some_and(|first| first.key(cx).is_empty()) {
             return Err(InvalidValue::new("an attribute's name cannot be empty"));
@@ -165,12 +169,14 @@ impl DictionaryAttr {
         }
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("{")?;
         comma_separated(p, &self.entries, |p, entry| entry.print(p))?;
         p.write_str("}")
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         Self::new(cx, &self.entries)
     }

@@ -37,6 +37,7 @@ impl DistinctAttr {
     }
 
     /// The attribute with this number. If it exists already, it keeps what it refers to.
+    #[inline]
     pub(crate) fn numbered(
         cx: &Context,
         scope: DistinctScope,
@@ -55,6 +56,7 @@ impl DistinctAttr {
         (self.scope, self.number)
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let number = p.number_current_value();
         write!(p, "distinct[{number}]<")?;
@@ -65,6 +67,7 @@ impl DistinctAttr {
     }
 
     /// One that refers to something else is another attribute.
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         let Self { number, referenced, .. } = self;
         let same = cx.try_intern(self)?;
@@ -90,12 +93,14 @@ impl Hash for DistinctAttr {
 }
 
 impl Structure for DistinctAttr {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         self.referenced.encode(encoder);
         self.number.encode(encoder);
         encoder.unique_token(self.scope.0);
     }
 
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let (referenced, number) = Structure::decode(decoder)?;
         let scope = DistinctScope(decoder.unique_token(|| DistinctScope::new().0)?);

@@ -121,8 +121,10 @@ impl IntegerAttr {
         }
     }
 
+    /// Generic, so that only a crate which calls it compiles it.
     #[inline(never)]
-    fn wrap(cx: &Context, ty: Type, value: i64) -> Result<Handle<Self>, InvalidValue> {
+    fn wrap(cx: &Context, ty: impl Into<Type>, value: i64) -> Result<Handle<Self>, InvalidValue> {
+        let ty = ty.into();
         let (width, signedness) = reading(cx, ty)?;
         Ok(Self::intern(cx, ty, signedness, &IntValue::new(width, value)))
     }
@@ -207,6 +209,7 @@ impl IntegerAttr {
         }
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let cx = p.context();
         self.write_value(cx, p)?;
@@ -250,11 +253,13 @@ impl FloatAttr {
         FloatValue::from_bits(self.format, u128::from(self.bits[1]) << 64 | u128::from(self.bits[0]))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         write!(p, "{}", self.value())?;
         print_type_suffix(p, self.ty)
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Attribute, InvalidValue> {
         Number::Float(self.value()).to_attribute(cx, self.ty)
     }
@@ -266,6 +271,7 @@ pub(in crate::builtin) fn print_type_suffix(p: &mut Printer<'_>, ty: Type) -> fm
 }
 
 /// Writes an attribute, but leaves out `: i64` and `: f64` where they would be assumed.
+#[inline]
 pub(in crate::builtin) fn print_without_default_type(
     p: &mut Printer<'_>,
     attribute: Attribute,

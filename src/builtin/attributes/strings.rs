@@ -81,13 +81,14 @@ impl StringAttr {
     pub fn from_bytes(cx: &Context, bytes: &[u8]) -> Handle<Self> {
         match ShortBytes::new(bytes) {
             Some(short) => cx.intern_by::<Self>(short),
-            None => Self::from_long_bytes(cx, bytes),
+            None => Self::intern_long(cx, LongBytes(bytes)),
         }
     }
 
+    /// Generic, so that only a crate which calls it compiles it.
     #[inline(never)]
-    fn from_long_bytes(cx: &Context, bytes: &[u8]) -> Handle<Self> {
-        cx.intern_by::<Self>(LongBytes(bytes))
+    fn intern_long(cx: &Context, key: impl Key<Self>) -> Handle<Self> {
+        cx.intern_by::<Self>(key)
     }
 
     #[cfg(feature = "ir")]
@@ -121,6 +122,7 @@ impl StringAttr {
         String::from_utf8_lossy(self.as_bytes())
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         write_quoted(p, self.as_bytes())
     }
@@ -158,11 +160,13 @@ impl TypedStringAttr {
         self.ty
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_literal(p, self.value)?;
         print_type_suffix(p, self.ty)
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Attribute, InvalidValue> {
         Ok(Self::attach(cx, self.value, self.ty))
     }
@@ -193,6 +197,7 @@ impl SymbolRefAttr {
         &self.nested
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("@")?;
         print_name(p, self.root)?;

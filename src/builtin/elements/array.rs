@@ -41,12 +41,14 @@ impl DenseArrayAttr {
     }
 
     /// Interns an `array<i32>`.
+    #[inline]
     pub fn from_i32s(cx: &Context, values: &[i32]) -> Handle<Self> {
         let bytes: Packed = values.iter().flat_map(|value| value.to_le_bytes()).collect();
         cx.intern_by::<Self>(ArrayKey { element: IntegerType::i32(cx).erase(), bytes: &bytes })
     }
 
     /// Interns an `array<i64>`.
+    #[inline]
     pub fn from_i64s(cx: &Context, values: &[i64]) -> Handle<Self> {
         let bytes: Packed = values.iter().flat_map(|value| value.to_le_bytes()).collect();
         cx.intern_by::<Self>(ArrayKey { element: IntegerType::i64(cx).erase(), bytes: &bytes })
@@ -84,6 +86,7 @@ impl DenseArrayAttr {
         Some(self.bytes.chunks_exact(size).map(move |bytes| narrow_from_le_bytes(width, bytes)))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let number_type = NumberType::of(p.context(), self.element).ok_or(fmt::Error)?;
         p.write_str("array<")?;
@@ -99,12 +102,14 @@ impl DenseArrayAttr {
 }
 
 impl Structure for DenseArrayAttr {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         let number_type = NumberType::of(encoder.context(), self.element).expect("checked on construction");
         (self.element, number_type).encode(encoder);
         self.bytes.encode(encoder);
     }
 
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let (cx, (element, number_type, bytes)) = (decoder.context(), <(_, _, Box<[u8]>)>::decode(decoder)?);
         if Self::number_type(cx, element)? != number_type || !number_type.is_packed(&bytes) {

@@ -123,6 +123,7 @@ impl DenseElementsAttr {
         Self::new(cx, ty, parts.iter().filter_map(|&part| Number::from_attribute(cx, part)))
     }
 
+    #[inline]
     fn intern(
         cx: &Context,
         ty: Type,
@@ -171,11 +172,13 @@ impl DenseElementsAttr {
     }
 
     /// The element of a splat, as [`splat`](Self::splat) takes it.
+    #[inline]
     pub fn splat_value(&self, cx: &Context) -> Option<Attribute> {
         self.is_splat.then(|| self.stored(cx, 0))?
     }
 
     /// The element at a row-major position, as [`splat`](Self::splat) takes it.
+    #[inline]
     pub fn element(&self, cx: &Context, index: u64) -> Option<Attribute> {
         if self.ty.element_count(cx).is_some_and(|count| index >= count) {
             return None;
@@ -183,6 +186,7 @@ impl DenseElementsAttr {
         self.stored(cx, if self.is_splat { 0 } else { index.try_into().ok()? })
     }
 
+    #[inline]
     fn stored(&self, cx: &Context, index: usize) -> Option<Attribute> {
         let layout = self.layout(cx);
         let mut parts =
@@ -193,6 +197,7 @@ impl DenseElementsAttr {
     }
 
     /// Writes what goes between `dense<` and `>`.
+    #[inline]
     pub(super) fn print_literal(&self, p: &mut Printer<'_>) -> fmt::Result {
         let (layout, shape) = (self.layout(p.context()), self.ty.shape(p.context()).unwrap_or_default());
         let elements = self.bytes.chunks_exact(layout.size());
@@ -210,10 +215,12 @@ impl DenseElementsAttr {
         }
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_elements(p, "dense<", self.ty, |p| self.print_literal(p))
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         Self::from_bytes(cx, self.ty, &self.bytes)
     }
@@ -221,12 +228,14 @@ impl DenseElementsAttr {
 
 /// The type of the numbers goes with their bytes, so that no replacement can make them mean something else.
 impl Structure for DenseElementsAttr {
+    #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
         let layout = self.layout(encoder.context());
         (self.ty, layout.number_type, layout.is_complex).encode(encoder);
         self.bytes.encode(encoder);
     }
 
+    #[inline]
     fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
         let (cx, (ty, number_type, is_complex, bytes)) = (decoder.context(), Structure::decode(decoder)?);
         let layout = ElementLayout::of(cx, ty)?;

@@ -131,15 +131,18 @@ impl DenseStringElementsAttr {
         &self.values
     }
 
+    #[inline]
     fn print_literal(&self, p: &mut Printer<'_>) -> fmt::Result {
         let shape = self.ty.shape(p.context()).filter(|_| self.values.len() > 1).unwrap_or_default();
         print_nested(p, shape, &self.values, |p, &value| print_literal(p, value))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_elements(p, "dense<", self.ty, |p| self.print_literal(p))
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         Self::new(cx, self.ty, &self.values)
     }
@@ -168,10 +171,12 @@ impl DenseResourceElementsAttr {
         self.name
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         shaped_element(cx, self.ty).map(drop)
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_elements(p, "dense_resource<", self.ty, |p| print_name(p, self.name))
     }
@@ -207,6 +212,7 @@ impl SparseElementsAttr {
         self.values
     }
 
+    #[inline]
     fn print_values(&self, p: &mut Printer<'_>) -> fmt::Result {
         let cx = p.context();
         match self.values.get::<DenseElementsAttr>(cx) {
@@ -215,6 +221,7 @@ impl SparseElementsAttr {
         }
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         let (shape, element) = static_shape(cx, self.ty)?;
         let count = listed_count(cx, self.values, element).ok_or_else(|| {
@@ -238,6 +245,7 @@ impl SparseElementsAttr {
         }
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let cx = p.context();
         let indices = cx.get(self.indices);
@@ -274,6 +282,7 @@ fn subscripts(indices: &DenseElementsAttr) -> impl Iterator<Item = i64> + Clone 
 }
 
 /// A lone number is read as one index, so a splat of any other shape is written out.
+#[inline]
 fn print_indices(p: &mut Printer<'_>, indices: &DenseElementsAttr, shape: &[Dim]) -> fmt::Result {
     let count =
         indices.ty().element_count(p.context()).and_then(|count| count.try_into().ok()).ok_or(fmt::Error)?;

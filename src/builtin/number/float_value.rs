@@ -203,6 +203,7 @@ impl FloatValue {
     }
 
     /// The decimal spelling, if MLIR would read it back as the same bits.
+    #[inline]
     pub(in crate::builtin) fn decimal(self) -> Option<String> {
         let value = Some(self.to_quad()).filter(|value| value.is_finite())?;
         // MLIR reads every literal as an `f64` first, even for a wider format.
@@ -220,6 +221,7 @@ impl FloatValue {
 
 /// Spells the value as MLIR does: in decimal if that loses nothing, else as its bits in hexadecimal.
 impl fmt::Display for FloatValue {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.decimal() {
             Some(text) => f.write_str(&text),
@@ -259,6 +261,7 @@ macro_rules! arithmetic {
     ($($trait:ident::$method:ident),*) => {$(
         impl $trait for FloatValue {
             type Output = Self;
+            #[inline]
             fn $method(self, rhs: Self) -> Self {
                 let format = self.format;
                 assert_eq!(format, rhs.format, "the operands have different formats");

@@ -58,6 +58,7 @@ impl OpaqueType {
     ///
     /// # Errors
     /// If `dialect` is `builtin` or not a dialect's name, or the body's brackets and quotes don't balance.
+    #[inline]
     pub fn new(cx: &Context, dialect: &str, body: &str) -> Result<Handle<Self>, InvalidValue> {
         Self::from_pieces(cx, dialect, &[Piece::Text(body)])
     }
@@ -66,6 +67,7 @@ impl OpaqueType {
     ///
     /// # Errors
     /// Where [`new`](Self::new) fails.
+    #[inline]
     pub fn from_pieces(
         cx: &Context,
         dialect: &str,
@@ -78,10 +80,12 @@ impl OpaqueType {
 
     body_accessors!();
 
+    #[inline]
     fn check(&self, _: &Context) -> Result<(), InvalidValue> {
         self.body().verify()
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         self.body().print(p, "!")
     }
@@ -92,6 +96,7 @@ impl OpaqueAttr {
     ///
     /// # Errors
     /// Where [`OpaqueType::new`] fails.
+    #[inline]
     pub fn new(cx: &Context, dialect: &str, body: &str) -> Result<Handle<Self>, InvalidValue> {
         Self::from_pieces(cx, dialect, &[Piece::Text(body)], None)
     }
@@ -100,6 +105,7 @@ impl OpaqueAttr {
     ///
     /// # Errors
     /// Where [`OpaqueType::new`] fails.
+    #[inline]
     pub fn from_pieces(
         cx: &Context,
         dialect: &str,
@@ -119,15 +125,18 @@ impl OpaqueAttr {
 
     body_accessors!();
 
+    #[inline]
     fn check(&self, _: &Context) -> Result<(), InvalidValue> {
         self.body().verify()
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         self.body().print(p, "#")?;
         self.ty.map_or(Ok(()), |ty| print_type_suffix(p, ty))
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         cx.try_intern(Self { ty: self.ty.filter(|ty| !ty.is::<NoneType>(cx)), ..self })
     }

@@ -104,6 +104,7 @@ impl MemRefType {
         }
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         verify_array_shape(self.shape())?;
         if !is_tensor_element(cx, self.element) && !self.element.is::<Self>(cx) {
@@ -115,6 +116,7 @@ impl MemRefType {
         self.layout.map_or(Ok(()), |layout| self.verify_layout(cx, layout))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_shape(p, "memref<", self.shape(), self.element)?;
         for attribute in [self.layout, self.memory_space].into_iter().flatten() {
@@ -124,6 +126,7 @@ impl MemRefType {
         p.write_str(">")
     }
 
+    #[inline]
     fn normalize(self, cx: &Context) -> Result<Handle<Self>, InvalidValue> {
         Self::new(cx, self.shape(), self.element, self.layout, self.memory_space)
     }
@@ -142,6 +145,7 @@ impl StridedLayoutAttr {
     ///
     /// # Errors
     /// If a value is `i64::MIN`, which MLIR reserves.
+    #[inline]
     pub fn new(
         cx: &Context,
         strides: &[Option<i64>],
@@ -160,6 +164,7 @@ impl StridedLayoutAttr {
         self.offset
     }
 
+    #[inline]
     fn check(&self, _: &Context) -> Result<(), InvalidValue> {
         if self.offset == Some(i64::MIN) || self.strides.contains(&Some(i64::MIN)) {
             return Err(invalid("stride or offset out of range", i64::MIN));
@@ -167,6 +172,7 @@ impl StridedLayoutAttr {
         Ok(())
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let print_value = |p: &mut Printer<'_>, value: &Option<i64>| match value {
             Some(value) => write!(p, "{value}"),

@@ -102,6 +102,7 @@ impl VectorType {
         self.element
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         if let Some(dim) = self.shape.iter().find(|dim| !matches!(dim.size(), Some(1..=MAX_SIZE))) {
             return Err(invalid("vector types must have positive constant sizes", dim));
@@ -112,6 +113,7 @@ impl VectorType {
         Err(invalid("invalid vector element type", self.element.display(cx)))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_shape(p, "vector<", Some(&self.shape), self.element)?;
         p.write_str(">")
@@ -162,6 +164,7 @@ impl TensorType {
         self.encoding
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         verify_array_shape(self.shape())?;
         if self.shape.is_none() && self.encoding.is_some() {
@@ -173,6 +176,7 @@ impl TensorType {
         Err(invalid("invalid tensor element type", self.element.display(cx)))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_shape(p, "tensor<", self.shape(), self.element)?;
         if let Some(encoding) = self.encoding {

@@ -116,6 +116,7 @@ impl IntegerType {
         self.signedness
     }
 
+    #[inline]
     fn check(&self, _: &Context) -> Result<(), InvalidValue> {
         if self.width > Self::MAX_WIDTH {
             return Err(InvalidValue::new(format!(
@@ -126,6 +127,7 @@ impl IntegerType {
         Ok(())
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         let prefix = match self.signedness {
             Signedness::Signless => "i",
@@ -146,6 +148,7 @@ impl IndexType {
         cx.intern(Self(()))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("index")
     }
@@ -164,6 +167,7 @@ impl FloatType {
         self.format
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str(self.format.name())
     }
@@ -176,6 +180,7 @@ impl NoneType {
         cx.intern(Self(()))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("none")
     }
@@ -196,6 +201,7 @@ impl ComplexType {
         self.element
     }
 
+    #[inline]
     fn check(&self, cx: &Context) -> Result<(), InvalidValue> {
         if self.element.is::<IntegerType>(cx) || self.element.is_float(cx) {
             return Ok(());
@@ -203,6 +209,7 @@ impl ComplexType {
         Err(invalid("invalid element type for complex", self.element.display(cx)))
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         p.write_str("complex<")?;
         p.print(self.element)?;
@@ -222,6 +229,7 @@ impl TupleType {
         &self.types
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_types(p, "tuple<", &self.types, ">")
     }
@@ -246,6 +254,7 @@ impl FunctionType {
         &self.results
     }
 
+    #[inline]
     fn write(&self, p: &mut Printer<'_>) -> fmt::Result {
         print_types(p, "(", &self.inputs, ") -> ")?;
         match *self.results {

@@ -27,6 +27,7 @@ macro_rules! structures {
                 }
             )?
 
+            #[inline]
             fn describe(layout: &mut Layout) {
                 layout.generic($name, &[$($(<$argument>::describe),+)?]);
             }

@@ -34,6 +34,7 @@ struct Schedule {
 }
 
 impl Collector {
+    #[inline]
     pub(super) fn new(cx: Context, growth_factor: f64, report: Option<Report>) -> Self {
         let allowance = allowance(growth_factor, 0);
         let schedule =
@@ -64,6 +65,7 @@ impl Collector {
         !schedule.is_closed && (schedule.is_requested || self.lender.growth() >= schedule.allowance)
     }
 
+    #[inline]
     fn collect(&self) -> Option<Collected> {
         let on_own = |Outcome { collected, live_bytes }| {
             self.reschedule(|schedule| schedule.allowance = allowance(self.growth_factor, live_bytes));
@@ -74,6 +76,7 @@ impl Collector {
         self.lender.collect(on_own).map(|outcome| outcome.collected)
     }
 
+    #[inline]
     pub(super) fn collect_or_request(self: &Arc<Self>) -> Option<Collected> {
         let collected = self.collect();
         if collected.is_none() {
@@ -91,6 +94,7 @@ impl Collector {
     }
 
     #[cold]
+    #[inline]
     fn start(self: &Arc<Self>) {
         let take_on = |schedule: &mut Schedule| {
             self.is_due(schedule) && !std::mem::replace(&mut schedule.is_attended, true)
@@ -106,6 +110,7 @@ impl Collector {
         }
     }
 
+    #[inline]
     fn start_thread(self: &Arc<Self>) -> bool {
         // Under the lock, so that the thread can't end and be followed by another before its handle is stored.
         let mut schedule = self.schedule.lock();
@@ -119,6 +124,7 @@ impl Collector {
         schedule.thread.is_some()
     }
 
+    #[inline]
     fn attend(&self) {
         let mut is_able = true;
         while self.reschedule(|schedule| {

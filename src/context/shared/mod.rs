@@ -23,6 +23,7 @@ impl Host for Context {
         &self.uniquer
     }
 
+    #[inline]
     fn roots(&self) -> impl Trace {
         self.live_locations(&self.diagnostics.held())
     }
@@ -62,6 +63,7 @@ pub struct SharedContext(Arc<Collector>);
 
 impl SharedContext {
     /// Takes over `cx`, with the default settings. Handles from before must go in a [`Root`] under the first lease.
+    #[inline]
     pub fn new(cx: Context) -> Self {
         Self::builder().build(cx)
     }
@@ -87,6 +89,7 @@ impl SharedContext {
     ///
     /// # Panics
     /// If a `Trace` panics, and nothing is freed then. If a destructor panics, once the collection has finished.
+    #[inline]
     pub fn collect(&self) -> Option<Collected> {
         self.0.collect_or_request()
     }
@@ -135,6 +138,7 @@ impl SharedContextBuilder {
     }
 
     /// Takes over `cx`.
+    #[inline]
     pub fn build(self, cx: Context) -> SharedContext {
         SharedContext(Arc::new(Collector::new(cx, self.growth_factor, self.report)))
     }
@@ -184,6 +188,7 @@ impl Deref for Lease<'_> {
 }
 
 impl fmt::Debug for Lease<'_> {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Lease").field("epoch", &self.loan.epoch()).field("context", &**self).finish()
     }
