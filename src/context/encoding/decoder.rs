@@ -113,6 +113,12 @@ impl<'a> Decoder<'a> {
 
     #[inline(never)]
     fn long_unsigned<T: TryFrom<u128>>(&mut self) -> Result<T, StructureError> {
+        self.unsigned_in_line()
+    }
+
+    /// As `unsigned`, but faster for long numbers, and some hundred bytes of code at each call.
+    #[inline]
+    pub(crate) fn unsigned_in_line<T: TryFrom<u128>>(&mut self) -> Result<T, StructureError> {
         // Nine bytes fit a machine word, which nearly every number does.
         let mut number = 0;
         for shift in (0..63).step_by(7) {

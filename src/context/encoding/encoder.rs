@@ -143,6 +143,7 @@ impl<'a> Encoder<'a> {
         self.heads.bytes.extend_from_slice(bytes);
     }
 
+    #[inline]
     pub(super) fn unsigned(&mut self, mut number: u128) {
         if self.purpose == Purpose::Order {
             return self.raw(&number.to_be_bytes());
@@ -170,6 +171,7 @@ impl<'a> Encoder<'a> {
         self.heads.children.push(child);
     }
 
+    #[inline]
     pub(super) fn byte_string(&mut self, bytes: &[u8]) {
         if self.purpose == Purpose::Order {
             return self.sequence(bytes.iter(), u8::encode);

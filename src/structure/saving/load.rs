@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
         // Setting a body reads all of its head, so it must not be possible to ask for that over and over.
         let mut filled = HashSet::default();
         loop {
-            match self.input.unsigned()? {
+            match self.input.unsigned_in_line()? {
                 tag::ROOT => return Ok(()),
                 tag::KIND if builders.len() < kinds.0.len() => builders.push(self.kind(kinds)?),
                 tag::KIND => {
@@ -162,7 +162,7 @@ impl<'a> Reader<'a> {
     /// Reads a reference to an earlier value.
     #[inline]
     fn position(&mut self) -> Result<usize, StructureError> {
-        let distance: usize = self.input.unsigned()?;
+        let distance: usize = self.input.unsigned_in_line()?;
         let position = self.values.len().checked_sub(distance).and_then(|count| count.checked_sub(1));
         position.ok_or_else(|| StructureError::malformed("a reference leads to no value"))
     }
@@ -170,7 +170,7 @@ impl<'a> Reader<'a> {
     #[inline]
     fn parts(&mut self) -> Result<Decoder<'_>, StructureError> {
         self.children.clear();
-        for _ in 0..self.input.unsigned::<usize>()? {
+        for _ in 0..self.input.unsigned_in_line::<usize>()? {
             let position = self.position()?;
             self.children.push(self.values[position]);
         }
