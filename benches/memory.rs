@@ -3,7 +3,7 @@
 //! It prints two figures: the bytes that were asked of the allocator, and, with glibc, the bytes that the allocator
 //! used for them. Both include what ipse maps from the system itself.
 
-#[path = "intern/source.rs"]
+#[path = "workloads/interning/source.rs"]
 mod source;
 
 use std::alloc::{GlobalAlloc, Layout, System};

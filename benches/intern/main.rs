@@ -2,14 +2,13 @@
 //!
 //! Built without the `parallel` feature, they run on one thread and are filed as `ipse-single`.
 
-mod affine;
-mod harness;
+#[path = "../workloads/driver.rs"]
+mod driver;
+#[path = "../workloads/interning/mod.rs"]
+mod interning;
 mod lifetimes;
-mod lookups;
-mod pairs;
-mod peers;
-mod source;
-mod words;
+#[path = "../workloads/sampling.rs"]
+mod sampling;
 
 use std::time::Duration;
 
@@ -22,9 +21,7 @@ fn main() {
         .measurement_time(Duration::from_millis(600))
         .nresamples(2000)
         .configure_from_args();
-    lookups::run(&mut criterion);
-    pairs::run(&mut criterion);
-    words::run(&mut criterion);
+    interning::run(&mut criterion);
     lifetimes::run(&mut criterion);
     criterion.final_summary();
 }

@@ -1,4 +1,4 @@
-// Times MLIR's own StorageUniquer on the workloads of benches/intern. compare.py builds and runs it.
+// Times MLIR's own StorageUniquer on the workloads of benches/workloads/interning. compare.py builds and runs it.
 // Prints "workload threads ns-per-operation"; the time is wall time over one thread's operations.
 #include "mlir/IR/AffineExpr.h"
 #include "mlir/IR/AffineMap.h"
@@ -83,7 +83,7 @@ int main() {
       return FunctionType::get(&context, ArrayRef<Type>(inputs), types[1]).getAsOpaquePointer();
     };
   };
-  // The four shapes of benches/intern/affine.rs.
+  // The four shapes of benches/workloads/interning/affine.rs.
   auto affineMaps = [](MLIRContext &context) {
     return [&context](size_t key) {
       AffineExpr first, second;

@@ -11,8 +11,9 @@ use ipse::pass::{PassManager, Pipeline};
 use ipse::text::{self, ParseOptions};
 use ipse::transforms::{Inline, SymbolDce};
 
-use crate::source::Random;
-use crate::{THREADS, calling_source, load, passes};
+use crate::calling_source;
+use crate::passes::source::Random;
+use crate::passes::{THREADS, load, passes};
 
 /// Times `work` from its cancellation, at a random moment of its run, to its return. `work` says whether it noticed.
 fn measure<I>(

@@ -10,7 +10,7 @@ pub fn text() -> String {
         let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
         if Path::new(LLVM_HEADERS).exists() { LLVM_HEADERS.into() } else { own }
     });
-    println!("words from {}", folder.display());
+    eprintln!("words from {}", folder.display());
     read_all(&folder)
 }
 

@@ -1,0 +1,20 @@
+//! The interning workloads, beside other Rust interners. docs/performance.md describes them.
+
+mod affine;
+pub mod harness;
+pub mod keys;
+pub mod lookups;
+mod pairs;
+mod peers;
+mod source;
+mod turns;
+mod words;
+
+use crate::driver::Driver;
+
+pub fn run(driver: &mut dyn Driver) {
+    lookups::run(driver);
+    pairs::run(driver);
+    turns::run(driver);
+    words::run(driver);
+}
