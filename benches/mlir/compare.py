@@ -1,14 +1,14 @@
 #!/usr/bin/env python3
-"""Compare ipse with MLIR 22 and the Rust peers. Run it from the project's root.
+"""Compare ipse with MLIR 22. Run it from the project's root.
 
-  goals    after `cargo bench`: time MLIR's uniquer, print the table of goals, and draw docs/performance.svg
+  table    given the output of `cargo bench --bench compare` on standard input: time MLIR's uniquer, print a table
+           of ipse beside it and the Rust peers, and draw docs/performance.svg
   opt      after `cargo build --release`: time and peak memory of ipse-opt beside mlir-opt
   scaling  after `cargo build --release`: time and peak memory of ipse-opt at one and ten times the size
 
 It needs g++ and Debian's mlir-22-tools, libmlir-22-dev and llvm-22-dev.
 """
 import argparse
-import json
 import math
 import os
 import statistics
@@ -16,7 +16,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,8 +23,7 @@ HERE = Path(__file__).resolve().parent
 IPSE_OPT = "target/release/ipse-opt"
 PIPELINE = "--pass-pipeline=builtin.module(func.func(canonicalize,cse))"
 RUNS = 7
-# Stands for the fastest of the thread-safe Rust peers that ran a workload.
-BEST = "best"
+# The thread-safe interners, of which the table shows only the fastest.
 THREAD_SAFE_PEERS = ("dashmap", "papaya", "scc", "inturn", "lasso", "internity", "symbol_table")
 
 
@@ -35,46 +33,16 @@ class Case(NamedTuple):
     peer: str
 
 
+class Timing(NamedTuple):
+    nanoseconds: float
+    # The time divided by ipse's.
+    ratio: float
+
+
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
 
-
-# The least that the peer's time divided by ours should be.
-GOALS: dict[Case, float] = {
-    Case("hot/integer", 1, "hashbrown"): 0.85,
-    Case("hot/integer", 2, "dashmap"): 4,
-    Case("hot/integer", 2, "mlir"): 10,
-    Case("hot/string", 1, "inturn"): 1.5,
-    Case("hot/string", 2, "mlir"): 4,
-    Case("hot/function", 2, "mlir"): 5,
-    Case("hot/affine-mixed", 1, "mlir"): 5,
-    Case("pairs/4k", 1, BEST): 1,
-    Case("pairs/4k", 2, BEST): 1.7,
-    Case("pairs/64k", 1, BEST): 0.9,
-    Case("pairs/64k", 2, BEST): 1.7,
-    Case("pairs/1m", 1, BEST): 0.8,
-    Case("pairs/1m", 2, BEST): 1.2,
-    Case("pairs/zipf", 1, BEST): 0.9,
-    Case("pairs/zipf", 2, BEST): 1.5,
-    Case("batch/1m", 1, BEST): 1.5,
-    Case("batch/zipf", 1, BEST): 1.8,
-    Case("identifiers", 1, BEST): 1.3,
-    Case("identifiers", 2, BEST): 2,
-    Case("terms", 1, BEST): 1.2,
-    Case("terms", 2, BEST): 1.6,
-    Case("insert/integer", 1, "dashmap"): 2,
-    Case("insert/integer", 2, "mlir"): 10,
-    Case("insert/string", 2, "inturn"): 2,
-    Case("context/create", 1, "mlir"): 20,
-    Case("side-table/hit", 2, "dashmap"): 3,
-    Case("lease/hit", 1, "plain"): 0.91,
-    Case("join/fib", 2, "rayon"): 2.5,
-    Case("join/fib", 2, "chili"): 1,
-    Case("join/fib-portable", 2, "rayon"): 1.5,
-    Case("passes/even", 2, "halves"): 0.95,
-    Case("passes/giant", 2, "rayon"): 1.35,
-}
 
 # The chart's sizes and lines.
 SIZES = {"pairs/256": 1 << 8, "pairs/4k": 1 << 12, "pairs/64k": 1 << 16, "pairs/1m": 1 << 20}
@@ -85,15 +53,12 @@ def output_of(*command: str | Path) -> str:
     return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.strip()
 
 
-def criterion_times() -> dict[Case, float]:
-    """Median nanoseconds for each operation of one thread, over the runs that were saved as `run-*`, or else the last."""
-    folder, runs = Path("target/criterion"), defaultdict[Case, list[float]](list)
-    for path in list(folder.rglob("run-*/benchmark.json")) or folder.rglob("new/benchmark.json"):
-        bench = json.loads(path.read_text())
-        median = json.loads(path.with_name("estimates.json").read_text())["median"]["point_estimate"]
-        case = Case(bench["group_id"], int(bench["value_str"] or 1), bench["function_id"])
-        runs[case].append(median / (bench["throughput"] or {}).get("Elements", 1))
-    return {case: statistics.median(times) for case, times in runs.items()}
+def read_timings(text: str) -> dict[Case, Timing]:
+    rows = (line.split() for line in text.splitlines())
+    return {
+        Case(workload, int(threads), name): Timing(float(nanoseconds), float(ratio))
+        for workload, threads, name, nanoseconds, ratio in rows
+    }
 
 
 def mlir_times(folder: Path) -> dict[Case, float]:
@@ -140,20 +105,30 @@ def chart(times: dict[Case, float]) -> str:
     return "\n".join([*parts, "</svg>\n"])
 
 
-def goals(folder: Path) -> None:
-    times = criterion_times() | mlir_times(folder)
-    print("| workload | threads | peer | ipse, ns | peer, ns | ratio | goal |\n|---|---|---|---|---|---|---|")
-    for case, goal in GOALS.items():
-        candidates = [case._replace(peer=peer) for peer in (THREAD_SAFE_PEERS if case.peer == BEST else [case.peer])]
-        fastest = min((each for each in candidates if each in times), key=times.__getitem__)
-        ours, theirs = times[case._replace(peer="ipse")], times[fastest]
-        verdict = f"{goal}" if theirs / ours >= goal else f"{goal}, missed"
-        figures = f"{ours:,.1f} | {theirs:,.1f} | {theirs / ours:.2f} | {verdict}"
-        print(f"| `{case.workload}` | {case.threads} | {fastest.peer} | {figures} |")
-    Path("docs/performance.svg").write_text(chart(times))
-    print("\nEvery figure:")
-    for case, figure in sorted(times.items()):
-        print(f"{case.workload:20} {case.threads:2} {case.peer:12} {figure:12,.1f}")
+def print_rows(ours: Case, timings: dict[Case, Timing]) -> None:
+    peers = [case for case in timings if case != ours and case._replace(peer="ipse") == ours]
+    thread_safe = sorted((case for case in peers if case.peer in THREAD_SAFE_PEERS), key=lambda case: timings[case].ratio)
+    for case in thread_safe[:1] + [case for case in peers if case not in thread_safe]:
+        figures = f"{timings[ours].nanoseconds:,.1f} | {timings[case].nanoseconds:,.1f} | {timings[case].ratio:.2f}"
+        print(f"| `{case.workload}` | {case.threads} | {case.peer} | {figures} |")
+
+
+def table(folder: Path) -> None:
+    # All of it is read first, so that MLIR is not timed while the benchmarks still run.
+    timings = read_timings(sys.stdin.read())
+    if not timings:
+        sys.exit("expected the output of `cargo bench --bench compare` on standard input")
+    for case, nanoseconds in mlir_times(folder).items():
+        if ours := timings.get(case._replace(peer="ipse")):
+            timings[case] = Timing(nanoseconds, nanoseconds / ours.nanoseconds)
+    print("| workload | threads | peer | ipse, ns | peer, ns | ratio |\n|---|---|---|---|---|---|")
+    for case in timings:
+        if case.peer == "ipse":
+            print_rows(case, timings)
+    if set(SIZES) <= {case.workload for case in timings}:
+        Path("docs/performance.svg").write_text(chart({case: timing.nanoseconds for case, timing in timings.items()}))
+    else:
+        print("the chart was not drawn, since it needs the `pairs` workloads", file=sys.stderr)
 
 
 def make_module(path: Path, *flags: str) -> Path:
@@ -191,7 +166,7 @@ def scaling(folder: Path) -> None:
 
 
 def main() -> None:
-    commands = {"goals": goals, "opt": opt, "scaling": scaling}
+    commands = {"table": table, "opt": opt, "scaling": scaling}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("command", choices=commands)
     command = commands[parser.parse_args().command]
