@@ -94,9 +94,13 @@ impl Context {
     #[inline]
     #[track_caller]
     pub fn intern_by<K: Kind>(&self, key: impl Key<K>) -> Handle<K> {
-        match self.try_intern_by(key) {
+        // Not through `try_intern_by`, whose result a hit would have to test.
+        match self.uniquer.guess(&key, Key::matches) {
             Ok(handle) => handle,
-            Err(error) => invalid(type_name::<K>(), error),
+            Err(hash) => match self.intern_hashed(key, hash) {
+                Ok(handle) => handle,
+                Err(error) => invalid(type_name::<K>(), error),
+            },
         }
     }
 
@@ -109,7 +113,16 @@ impl Context {
     /// Where `try_intern` does, and if the key doesn't hash as the value that it builds.
     #[inline]
     pub fn try_intern_by<K: Kind>(&self, key: impl Key<K>) -> Result<Handle<K>, InvalidValue> {
-        self.uniquer.intern(key, Key::matches, |key, hash| self.check_new(key.build(self), hash))
+        match self.uniquer.guess(&key, Key::matches) {
+            Ok(handle) => Ok(handle),
+            Err(hash) => self.intern_hashed(key, hash),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn intern_hashed<K: Kind>(&self, key: impl Key<K>, hash: KeyHash) -> Result<Handle<K>, InvalidValue> {
+        self.uniquer.intern(key, hash, Key::matches, |key, hash| self.check_new(key.build(self), hash))
     }
 
     /// Interns many keys, or values, and returns the handles that [`intern_by`](Self::intern_by) would give them one
@@ -135,8 +148,10 @@ impl Context {
     #[inline]
     #[track_caller]
     pub fn intern_all<K: Kind>(&self, keys: impl IntoIterator<Item = impl Key<K>>) -> Vec<Handle<K>> {
-        let build = |key, hash| self.check_new(Key::build(key, self), hash);
-        match self.uniquer.intern_all(keys.into_iter(), Key::matches, build) {
+        match self
+            .uniquer
+            .intern_all(keys.into_iter(), Key::matches, |key, hash| self.intern_hashed(key, hash))
+        {
             Ok(handles) => handles,
             Err(error) => invalid(type_name::<K>(), error),
         }
@@ -145,28 +160,22 @@ impl Context {
     #[inline]
     fn check_new<K: Kind>(&self, value: K, key_hash: KeyHash) -> Result<K, InvalidValue> {
         // Otherwise one value could be interned twice, through two sorts of key.
-        assert!(
-            self.uniquer.hash(&value) == key_hash,
-            "a key of `{}` doesn't hash as the value that it builds",
-            type_name::<K>()
-        );
-        if !self.uniquer.accepts(&value) {
-            return Err(InvalidValue::new(
-                "it holds a handle that is from another context, or was collected",
-            ));
+        if self.uniquer.hash(&value) != key_hash {
+            hashes_differ(type_name::<K>());
         }
-        value.verify(self)?;
-        Ok(value)
+        if !self.uniquer.accepts(&value) {
+            return Err(holds_stale_handle());
+        }
+        match value.verify(self) {
+            Ok(()) => Ok(value),
+            Err(error) => Err(error),
+        }
     }
 
     /// Returns the handle of the value that `key` stands for, if there is one. It inserts nothing.
     #[inline]
     pub fn find<K: Kind>(&self, key: &impl Key<K>) -> Option<Handle<K>> {
-        self.uniquer.find(
-            key,
-            #[inline(always)]
-            move |value| key.matches(value),
-        )
+        self.uniquer.find(key, Key::matches)
     }
 
     /// As [`intern_by`](Self::intern_by), for a key that may not be in its normal form. What is found is known to
@@ -177,10 +186,24 @@ impl Context {
         key: Q,
         is_normal: impl FnOnce(&Self, &Q) -> bool,
     ) -> Option<Handle<K>> {
+        match self.uniquer.guess(&key, Key::matches) {
+            Ok(handle) => Some(handle),
+            Err(hash) => self.intern_hashed_if_normal(key, hash, is_normal),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn intern_hashed_if_normal<K: Kind, Q: Key<K>>(
+        &self,
+        key: Q,
+        hash: KeyHash,
+        is_normal: impl FnOnce(&Self, &Q) -> bool,
+    ) -> Option<Handle<K>> {
         let build = move |key: Q, hash| {
             if is_normal(self, &key) { self.check_new(key.build(self), hash).map_err(drop) } else { Err(()) }
         };
-        self.uniquer.intern(key, Key::matches, build).ok()
+        self.uniquer.intern(key, hash, Key::matches, build).ok()
     }
 
     /// Reads a value, without a lock.
@@ -241,6 +264,7 @@ impl Context {
     }
 
     /// Measures what the context holds, by kind. The time is linear in the values.
+    #[inline]
     pub fn statistics(&self) -> Statistics {
         self.uniquer.statistics()
     }
@@ -315,4 +339,14 @@ fn stale(handle: impl AnyHandle) -> ! {
 #[track_caller]
 fn invalid(kind: &str, error: InvalidValue) -> ! {
     panic!("invalid `{kind}`: {error}")
+}
+
+#[cold]
+fn hashes_differ(kind: &str) -> ! {
+    panic!("a key of `{kind}` doesn't hash as the value that it builds")
+}
+
+#[cold]
+fn holds_stale_handle() -> InvalidValue {
+    InvalidValue::new("it holds a handle that is from another context, or was collected")
 }

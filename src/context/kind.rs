@@ -88,7 +88,9 @@ pub trait Kind: fmt::Debug + Eq + Hash + Trace + TracesEveryField + Send + Sync 
     where
         Self: Sized,
     {
-        cx.try_intern(value)
+        // Without the inlined guess, which every kind would pay for.
+        let hash = cx.uniquer.hash(&value);
+        cx.intern_hashed(value, hash)
     }
 
     /// `#[derive(Kind)]` overrides this, since only it can ask a generic kind's arguments for a `Structure`.

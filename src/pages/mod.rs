@@ -4,18 +4,18 @@
 //! [`Directory`] leads from an id to its page. A page also has room for a ledger, of a type `L` that the reference
 //! counts choose.
 
+mod by_page;
 mod directory;
 mod heap;
 mod id;
 mod lanes;
 mod page;
-mod pointers;
 mod slot;
 
-pub(crate) use directory::Directory;
+pub(crate) use by_page::ByPage;
+pub(crate) use directory::{Directory, Listed};
 pub(crate) use heap::{Heap, Origin};
 pub(crate) use id::{Id, Index, PageNumber, Position, SLOTS_PER_PAGE, SlotSet, Stamp};
 pub(crate) use lanes::Lanes;
 pub(crate) use page::{PagePtr, Shape};
-pub(crate) use pointers::Pointers;
 pub(crate) use slot::{Header, SlotPtr};

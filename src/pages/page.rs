@@ -39,7 +39,6 @@ impl Shape {
 /// Aligned so that small slots don't straddle cache lines.
 #[repr(align(64))]
 pub(super) struct Head<L> {
-    type_id: TypeId,
     shape: &'static Shape,
     vacant: AtomicU64,
     /// The values that a lease is known to be allowed to use during the current collection.
@@ -91,7 +90,6 @@ impl<L> PagePtr<L> {
         let position = vacant.next().expect("a page has slots");
         let (block, origin) = heap.allocate(shape.layout);
         let head = Head {
-            type_id: shape.type_id,
             shape,
             vacant: AtomicU64::new(vacant.0),
             admitted: AtomicU64::new(0),
@@ -141,7 +139,7 @@ impl<L> PagePtr<L> {
 
     #[inline]
     pub(crate) fn type_id(self) -> TypeId {
-        self.head().type_id
+        self.head().shape.type_id
     }
 
     pub(crate) fn number(self) -> PageNumber {
@@ -183,7 +181,7 @@ impl<L> PagePtr<L> {
     /// # Safety
     /// The page holds `K`s.
     #[inline]
-    pub(crate) unsafe fn slot_of<K>(self, position: Position) -> SlotPtr {
+    pub(super) unsafe fn slot_of<K>(self, position: Position) -> SlotPtr {
         // SAFETY: a position is within the page, whose shape this is.
         SlotPtr(unsafe { self.0.byte_add(offset_of_slot::<K>(position)) }.cast())
     }

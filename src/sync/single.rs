@@ -170,3 +170,4 @@ macro_rules! unlocked_integer {
 unlocked_atomic!(AtomicPtr<T>, *mut T);
 unlocked_integer!(AtomicU32, u32);
 unlocked_integer!(AtomicU64, u64);
+unlocked_integer!(AtomicUsize, usize);

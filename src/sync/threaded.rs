@@ -1,6 +1,6 @@
 //! The back end for real threads.
 
-pub(crate) use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64};
+pub(crate) use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64, AtomicUsize};
 pub(crate) use std::thread::yield_now;
 
 #[cfg(not(ipse_loom))]

@@ -5,9 +5,8 @@ use std::hash::Hash;
 
 use smallvec::SmallVec;
 
-use super::probe::check;
-use super::table::Digest;
-use super::{Handle, KeyHash, Stored, Uniquer};
+use super::table::{Digest, Entry};
+use super::{Handle, Identified, KeyHash, Stored, Uniquer};
 use crate::pages::SlotPtr;
 use crate::sync::prefetch;
 
@@ -15,7 +14,7 @@ use crate::sync::prefetch;
 const ROUND: usize = 32;
 
 impl<E: ?Sized> Uniquer<E> {
-    /// As [`Self::intern`] for each key in turn.
+    /// Guesses at each key in turn, and calls `intern` for those that it misses.
     ///
     /// Each round hashes its keys and starts to fetch their buckets, then starts to fetch the first value that each
     /// bucket offers, and only then compares.
@@ -24,7 +23,7 @@ impl<E: ?Sized> Uniquer<E> {
         &self,
         mut keys: impl Iterator<Item = Q>,
         matches: impl Fn(&Q, &K) -> bool,
-        build: impl Fn(Q, KeyHash) -> Result<K, Error>,
+        intern: impl Fn(Q, KeyHash) -> Result<Handle<K>, Error>,
     ) -> Result<Vec<Handle<K>>, Error> {
         self.owner.assert_current();
         let mut handles = Vec::with_capacity(keys.size_hint().0);
@@ -41,19 +40,18 @@ impl<E: ?Sized> Uniquer<E> {
             if let Some(route) = route {
                 for (_, hash, likely) in &mut round {
                     // SAFETY: as above.
-                    *likely = unsafe { route.guess(Digest::of(*hash)) };
+                    *likely = unsafe { route.guess(Digest::of(*hash)) }.map(Entry::slot);
                     likely.inspect(|slot| slot.span::<K>().into_iter().for_each(prefetch));
                 }
             }
             let is_last = round.len() < ROUND;
             for (key, hash, likely) in round.drain(..) {
-                // SAFETY: the slot holds a `K` that its table's entry published, and we still borrow `self`.
-                handles.push(
-                    match likely.and_then(|slot| unsafe { check(slot, |value| matches(&key, value)) }) {
-                        Some(handle) => handle,
-                        None => self.intern_hashed(key, hash, &matches, &build)?,
-                    },
-                );
+                // SAFETY: the slot holds an installed `K` that its entry published, and we still borrow `self`.
+                handles.push(match likely.filter(|slot| matches(&key, unsafe { slot.value() })) {
+                    // SAFETY: as above.
+                    Some(slot) => Handle::from_id(unsafe { slot.header().known_id() }),
+                    None => intern(key, hash)?,
+                });
             }
             if is_last {
                 return Ok(handles);

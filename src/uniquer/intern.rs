@@ -95,7 +95,7 @@ impl<'a> Lookup<'a> {
     #[inline(always)]
     fn in_cache(&self, request: &dyn Request) -> Option<Id> {
         // SAFETY: the cache offers values of the kind, which stay while the store is borrowed.
-        let slot = self.cache.guesses(self.digest).find(|&slot| unsafe { request.matches(slot) })?;
+        let slot = self.cache.search(self.digest, |slot| unsafe { request.matches(slot) })?;
         if self.mode.is_counting() {
             self.store.table_of(self.kind.type_id()).count(Event::CacheHit);
         }
@@ -127,7 +127,7 @@ impl<'a> Lookup<'a> {
     #[inline(always)]
     fn accepts(&self, slot: SlotPtr, request: &dyn Request) -> bool {
         // Before the comparison, which may read the value's children.
-        let is_admitted = !self.mode.is_collecting() || self.store.admit(self.id_of(slot).index()).is_some();
+        let is_admitted = !self.mode.is_collecting() || self.store.admit(self.id_of(slot).index());
         // SAFETY: the value is of the kind, and was published before it was listed.
         is_admitted && unsafe { request.matches(slot) }
     }

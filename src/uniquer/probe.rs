@@ -14,27 +14,32 @@ use super::{Stored, Uniquer};
 use crate::pages::SlotPtr;
 
 impl<E: ?Sized> Uniquer<E> {
-    /// Returns the value that `key` matches, after inserting the one that `build` makes if there is none.
-    ///
-    /// `build` runs under no lock, and what it returns must hash as the key does.
+    /// The usual case of step 1: the value that `key` matches, or else its hash for [`Self::intern`]. While lookups are
+    /// counted it always misses, since no view has that mode.
     #[inline(always)]
-    pub(crate) fn intern<K: Stored<E>, Q: Hash, Error>(
+    pub(crate) fn guess<K: 'static, Q: Hash>(
         &self,
-        key: Q,
-        matches: impl Fn(&Q, &K) -> bool,
-        build: impl FnOnce(Q, KeyHash) -> Result<K, Error>,
-    ) -> Result<Handle<K>, Error> {
-        let hash = self.hash(&key);
-        match self.guess(hash, |value| matches(&key, value)) {
-            Some(handle) => Ok(handle),
-            None => self.intern_hashed(key, hash, matches, build),
+        key: &Q,
+        matches: impl FnOnce(&Q, &K) -> bool,
+    ) -> Result<Handle<K>, KeyHash> {
+        let hash = self.hash(key);
+        // SAFETY: the cache offers only installed `K`s, which stay while we are borrowed.
+        unsafe {
+            match Cache::of(self.mode(), self.salt, TypeId::of::<K>()).guess(Digest::of(hash)) {
+                Some(entry) if matches(key, entry.slot().value()) => {
+                    Ok(Handle::from_id(entry.slot().header().known_id()))
+                }
+                _ => Err(hash),
+            }
         }
     }
 
-    /// A value that isn't needed after all is dropped here, under no lock.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn intern_hashed<K: Stored<E>, Q, Error>(
+    /// Returns the value that `key` matches, after inserting the one that `build` makes if there is none.
+    ///
+    /// `build` runs under no lock, and what it returns must have this hash. A value that isn't needed after all is
+    /// dropped under no lock too.
+    #[inline(always)]
+    pub(crate) fn intern<K: Stored<E>, Q, Error>(
         &self,
         key: Q,
         hash: KeyHash,
@@ -51,35 +56,19 @@ impl<E: ?Sized> Uniquer<E> {
 
     /// Returns the value that `key` matches, if there is one.
     #[inline(always)]
-    pub(crate) fn find<K: Stored<E>>(
+    pub(crate) fn find<K: Stored<E>, Q: Hash>(
         &self,
-        key: &impl Hash,
-        matches: impl Fn(&K) -> bool + Copy,
+        key: &Q,
+        matches: impl Fn(&Q, &K) -> bool,
     ) -> Option<Handle<K>> {
-        let hash = self.hash(key);
-        self.guess(hash, matches).or_else(|| {
-            let request = Search(matches, PhantomData);
-            // SAFETY: both are for `K`.
-            unsafe { self.0.find(Description::of::<K, E>(), Digest::of(hash), &request) }.map(Handle::from_id)
-        })
+        let hash = match self.guess(key, &matches) {
+            Ok(handle) => return Some(handle),
+            Err(hash) => hash,
+        };
+        let request = Search(|value: &K| matches(key, value), PhantomData);
+        // SAFETY: both are for `K`.
+        unsafe { self.0.find(Description::of::<K, E>(), Digest::of(hash), &request) }.map(Handle::from_id)
     }
-
-    /// The usual case of step 1. While lookups are counted it always misses, since no view has that mode.
-    #[inline(always)]
-    fn guess<K: 'static>(&self, hash: KeyHash, matches: impl FnOnce(&K) -> bool) -> Option<Handle<K>> {
-        // SAFETY: the cache offers only `K`s that stay while we are borrowed.
-        unsafe {
-            check(Cache::of(self.mode(), self.salt, TypeId::of::<K>()).guess(Digest::of(hash))?, matches)
-        }
-    }
-}
-
-/// # Safety
-/// `slot` holds a `K` that was published to this thread, and stays meanwhile.
-#[inline(always)]
-pub(super) unsafe fn check<K>(slot: SlotPtr, matches: impl FnOnce(&K) -> bool) -> Option<Handle<K>> {
-    // SAFETY: as the caller promises.
-    unsafe { matches(slot.value()).then(|| Handle::from_id(slot.header().id())) }
 }
 
 /// A key, until it is turned into a value or an error.

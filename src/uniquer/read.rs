@@ -3,39 +3,35 @@
 use std::any::TypeId;
 
 use super::{Store, Trace, Tracer, Uniquer};
-use crate::pages::{Id, SlotPtr};
-use crate::refcount::{AnyStrong, Page, Strong};
+use crate::pages::{Id, Listed, SlotPtr};
+use crate::refcount::{AnyStrong, Ledger, Page, Strong};
 
 impl Store {
     /// The page that `id` points into. The value may still turn out not to be installed there.
     #[inline(always)]
-    fn page_for(&self, id: Id) -> Option<Page> {
-        self.directory.page_if_open(id.index().page()).or_else(|| self.page_while_closed(id))
+    fn page_for(&self, id: Id) -> Option<Listed<'_, Ledger>> {
+        self.directory.listed_if_open(id.index().page()).or_else(|| self.page_while_closed(id))
     }
 
     /// A collection must hear of every value that is read while it runs.
     #[cold]
     #[inline(never)]
-    pub(super) fn page_while_closed(&self, id: Id) -> Option<Page> {
+    pub(super) fn page_while_closed(&self, id: Id) -> Option<Listed<'_, Ledger>> {
         // The mode first: if it says that the collection is over, the page then shows what that uninstalled.
         let is_collecting = self.mode().is_collecting();
-        let page = self.directory.page_holding(id)?;
-        if is_collecting { self.admit(id.index()) } else { Some(page) }
+        let listed = self.directory.listed(id.index().page()).filter(|listed| listed.page.holds(id))?;
+        (!is_collecting || self.admit(id.index())).then_some(listed)
     }
 
     /// The slot of the value that `id` names, if that is installed here and is a `K`.
     #[inline(always)]
     fn slot<K: 'static>(&self, id: Id) -> Option<SlotPtr> {
-        let page = self.page_for(id).filter(|page| page.type_id() == TypeId::of::<K>())?;
-        // SAFETY: the page's type was just checked, and the directory keeps the page.
-        unsafe {
-            Some(page.slot_of::<K>(id.index().position())).filter(|slot| slot.header().is_installed_as(id))
-        }
+        self.page_for(id)?.slot::<K>(id)
     }
 
     #[inline]
     fn page_holding(&self, id: Id) -> Option<Page> {
-        self.page_for(id).filter(|page| page.holds(id))
+        self.page_for(id).map(|listed| listed.page).filter(|page| page.holds(id))
     }
 
     #[inline]

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use std::num::NonZeroU32;
 
 use dashmap::DashMap;
-use foldhash::fast::RandomState;
+use foldhash::fast::{FixedState, RandomState};
 
 pub fn inturn() -> inturn::sync::Interner<inturn::Symbol, RandomState> {
     inturn::sync::Interner::with_hasher(RandomState::default())
@@ -102,7 +102,7 @@ impl<K: Key> Map<K> for Dash<K> {
 }
 
 pub struct Papaya<K> {
-    ids: papaya::HashMap<K, Id, RandomState>,
+    ids: papaya::HashMap<K, Id, FixedState>,
     values: boxcar::Vec<K>,
 }
 
@@ -113,7 +113,8 @@ impl<K: Key> Map<K> for Papaya<K> {
     fn new() -> Self {
         // Lookups are several times slower while the default mode moves a table bit by bit.
         let builder = papaya::HashMap::builder().resize_mode(papaya::ResizeMode::Blocking);
-        Self { ids: builder.hasher(RandomState::default()).build(), values: boxcar::Vec::new() }
+        // With about one random seed in 5,000, a small table has so long a run of keys that papaya copies it for ever.
+        Self { ids: builder.hasher(FixedState::default()).build(), values: boxcar::Vec::new() }
     }
 
     fn guard(&self) -> Self::Guard<'_> {

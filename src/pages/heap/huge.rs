@@ -11,8 +11,8 @@ use crate::sync::Mutex;
 use crate::sync::Ordering::Relaxed;
 
 const CHUNK: usize = 2 << 20;
-/// A huge page is resident as a whole, so this bounds the waste at an eighth.
-const BYTES_BEFORE_CHUNKS: usize = 8 * CHUNK;
+/// A huge page is resident as a whole, so this bounds the waste at a third.
+const BYTES_BEFORE_CHUNKS: usize = 2 * CHUNK;
 const LARGEST_BLOCK: usize = CHUNK / 16;
 const ALIGNMENT: usize = 64;
 

@@ -17,7 +17,7 @@ use arena::Arena;
 
 use super::hash::kind_hash;
 use super::mode::Mode;
-use super::table::{Digest, Route, Table};
+use super::table::{Digest, Entry, Route, Table};
 use crate::pages::{SlotPtr, Stamp};
 use crate::sync::{MODELLED, per_thread};
 
@@ -27,11 +27,48 @@ const WAYS: usize = if MODELLED { 2 } else { 4 };
 
 per_thread! {
     /// They have no destructor, so reaching them takes no check.
-    static ALL_VIEWS: [Place; VIEWS] = [const { Place(Cell::new(View::NONE)) }; VIEWS];
+    static OF_THREAD: Views = Views { places: [const { Place(Cell::new(View::NONE)) }; VIEWS], searches: Cell::new(0) };
 }
 
 per_thread! {
     static STORAGE: Storage = Storage(RefCell::new(Arena::new()));
+}
+
+struct Views {
+    places: [Place; VIEWS],
+    /// How many searches are running a comparison, which may intern. The arena isn't touched meanwhile.
+    searches: Cell<u32>,
+}
+
+impl Views {
+    /// Only the address is taken inside `try_with`, which otherwise isn't inlined.
+    #[inline(always)]
+    fn of_this_thread<'a>() -> Option<&'a Self> {
+        // SAFETY: they last as long as the thread, and the reference isn't `Send`.
+        OF_THREAD.try_with(std::ptr::from_ref).ok().map(|views| unsafe { &*views })
+    }
+
+    fn drop_all() {
+        Self::of_this_thread().inspect(|views| views.places.iter().for_each(|place| place.0.set(View::NONE)));
+    }
+}
+
+/// Counts as one of [`Views::searches`] while it lives.
+struct Searching<'a>(&'a Cell<u32>);
+
+impl<'a> Searching<'a> {
+    #[inline(always)]
+    fn begin(views: &'a Views) -> Self {
+        views.searches.update(|searches| searches + 1);
+        Self(&views.searches)
+    }
+}
+
+impl Drop for Searching<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.0.update(|searches| searches - 1);
+    }
 }
 
 /// It drops every view before the private shards go.
@@ -39,12 +76,8 @@ struct Storage(RefCell<Arena>);
 
 impl Drop for Storage {
     fn drop(&mut self) {
-        drop_all_views();
+        Views::drop_all();
     }
-}
-
-fn drop_all_views() {
-    let _ = ALL_VIEWS.try_with(|views| views.iter().for_each(|place| place.0.set(View::NONE)));
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,13 +112,21 @@ impl View {
 #[repr(align(64))]
 struct Place(Cell<View>);
 
+const _: () = assert!(size_of::<Place>().is_power_of_two() && VIEWS.is_power_of_two());
+
+/// Places go by their offsets in bytes, which saves a lookup a shift.
+#[inline(always)]
+fn offset_of_place(number: u64) -> u32 {
+    (number as usize % VIEWS * size_of::<Place>()) as u32
+}
+
 /// Moves a context's views away from those of the contexts that were made just before and after it.
 #[derive(Clone, Copy)]
-pub(super) struct Salt(u8);
+pub(super) struct Salt(u32);
 
 impl Salt {
     pub(super) fn of(identity: Stamp) -> Self {
-        Self(if MODELLED { 0 } else { (identity.bits() >> Stamp::FREE_BITS) as u8 })
+        Self(if MODELLED { 0 } else { offset_of_place(identity.bits() >> Stamp::FREE_BITS) })
     }
 }
 
@@ -98,7 +139,7 @@ impl Salt {
 pub(super) struct Cache {
     mode: Mode,
     kind: TypeId,
-    place: usize,
+    offset: u32,
 }
 
 impl Cache {
@@ -106,7 +147,7 @@ impl Cache {
     /// `mode` was read from a context that stays borrowed while the result is used.
     #[inline(always)]
     pub(super) unsafe fn of(mode: Mode, salt: Salt, kind: TypeId) -> Self {
-        Self { mode, kind, place: usize::from((kind_hash(kind) >> 56) as u8 ^ salt.0) % VIEWS }
+        Self { mode, kind, offset: offset_of_place(kind_hash(kind) >> 48) ^ salt.0 }
     }
 
     #[inline(always)]
@@ -115,40 +156,45 @@ impl Cache {
         view.mode == self.mode.bits() && unsafe { view.kind.assume_init() } == self.kind
     }
 
-    /// The slot that a key with this digest is most likely in, if the view is in its own place.
+    /// The entry that a key with this digest is most likely in, if the view is in its own place.
     #[inline(always)]
-    pub(super) fn guess(self, digest: Digest) -> Option<SlotPtr> {
-        let view = ALL_VIEWS.try_with(
-            #[inline(always)]
-            |views| views[self.place].0.as_ptr(),
-        );
+    pub(super) fn guess(self, digest: Digest) -> Option<Entry> {
+        let view = self.way(Views::of_this_thread()?, 0).0.as_ptr();
         // SAFETY: nothing changes the view meanwhile. A route that has our mode is alive, as the type's comment says.
-        unsafe { Some(&*view.ok()?).filter(|view| self.is_ours(view))?.route.guess(digest) }
+        unsafe { Some(&*view).filter(|view| self.is_ours(view))?.route.guess(digest) }
     }
 
-    /// The two slots that it is most likely in. They are taken out first, since a comparison may change the cache.
-    #[inline]
-    pub(super) fn guesses(self, digest: Digest) -> impl Iterator<Item = SlotPtr> {
-        let route = ALL_VIEWS.try_with(|views| Some(self.find(views)?.0.get().route));
-        // SAFETY: as in `guess`.
-        route.ok().flatten().map_or([None; 2], |route| unsafe { route.guesses(digest) }).into_iter().flatten()
+    /// The first slot with the digest's tag that `is_wanted`.
+    #[inline(always)]
+    pub(super) fn search(self, digest: Digest, is_wanted: impl FnMut(SlotPtr) -> bool) -> Option<SlotPtr> {
+        let views = Views::of_this_thread()?;
+        let (route, _searching) = (self.find(views)?.0.get().route, Searching::begin(views));
+        // SAFETY: as in `guess`, and a private shard is given to no other kind during a search.
+        unsafe { route.search(digest, is_wanted) }
     }
 
-    fn ways(self, views: &[Place; VIEWS]) -> [&Place; WAYS] {
-        std::array::from_fn(|way| &views[self.place ^ way])
+    /// The view's own place is the first.
+    #[inline(always)]
+    fn way(self, views: &Views, way: usize) -> &Place {
+        // SAFETY: it is an exclusive or of places' offsets, and their size and number are powers of two.
+        unsafe { &*views.places.as_ptr().byte_add((self.offset ^ offset_of_place(way as u64)) as usize) }
+    }
+
+    fn ways(self, views: &Views) -> [&Place; WAYS] {
+        std::array::from_fn(|way| self.way(views, way))
     }
 
     #[inline(always)]
-    fn find(self, views: &[Place; VIEWS]) -> Option<&Place> {
-        Some(&views[self.place])
+    fn find(self, views: &Views) -> Option<&Place> {
+        Some(self.way(views, 0))
             .filter(|own| self.is_ours(&own.0.get()))
             .or_else(|| self.find_elsewhere(views))
     }
 
     #[inline(never)]
-    fn find_elsewhere(self, views: &[Place; VIEWS]) -> Option<&Place> {
+    fn find_elsewhere(self, views: &Views) -> Option<&Place> {
         let (own, found) =
-            (&views[self.place], self.ways(views).into_iter().find(|way| self.is_ours(&way.0.get()))?);
+            (self.way(views, 0), self.ways(views).into_iter().find(|way| self.is_ours(&way.0.get()))?);
         found.0.update(|view| View { detours: view.detours.wrapping_add(1), ..view });
         if found.0.get().detours != 0 {
             return Some(found);
@@ -161,33 +207,28 @@ impl Cache {
     ///
     /// # Safety
     /// The table and the slot are of our kind and context. If the mode is that of a collection, it has admitted the value.
-    #[inline]
+    #[inline(always)]
     pub(super) unsafe fn remember(self, table: &Table, digest: Digest, slot: SlotPtr) {
-        let _ = ALL_VIEWS.try_with(|views| match self.find(views).map(|place| (place, place.0.get())) {
+        let Some(views) = Views::of_this_thread() else { return };
+        match self.find(views).map(|place| (place, place.0.get())) {
             Some((place, view @ View { target: Target::Shared, .. })) => {
                 place.0.set(View { route: table.route(), ..view });
             }
             // SAFETY: the private shard is alive while it has a view, and is this thread's.
             Some((_, view)) if unsafe { view.route.try_add(digest, slot) } => {}
             full => self.renew(views, full.map(|(_, view)| view.route), table, digest, slot),
-        });
+        }
     }
 
     /// Makes a view with a larger private shard than the `outgrown` one, or else with the table's shards.
     #[cold]
-    fn renew(
-        self,
-        views: &[Place; VIEWS],
-        outgrown: Option<Route>,
-        table: &Table,
-        digest: Digest,
-        slot: SlotPtr,
-    ) {
+    fn renew(self, views: &Views, outgrown: Option<Route>, table: &Table, digest: Digest, slot: SlotPtr) {
+        if views.searches.get() > 0 {
+            return;
+        }
         // The storage is gone during the last of a thread's destructors, and busy if the allocator interns.
-        let private = STORAGE
-            .try_with(|storage| storage.0.try_borrow_mut().ok()?.take(outgrown, drop_all_views))
-            .ok()
-            .flatten();
+        let take = |storage: &Storage| storage.0.try_borrow_mut().ok()?.take(outgrown, Views::drop_all);
+        let private = STORAGE.try_with(take).ok().flatten();
         let (route, target) = match private {
             // SAFETY: the shard is new, and this thread's.
             Some(route) if unsafe { route.try_add(digest, slot) } => (route, Target::Private),

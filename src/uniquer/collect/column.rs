@@ -6,10 +6,10 @@ use std::ptr::{self, NonNull};
 use std::sync::{Arc, Weak};
 
 use super::swept::Swept;
-use crate::pages::{Id, PageNumber, Pointers, Position, SLOTS_PER_PAGE, Stamp};
+use crate::pages::{ByPage, Id, PageNumber, Position, SLOTS_PER_PAGE, Stamp};
 use crate::refcount::FirstPanic;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
-use crate::sync::{AtomicU64, Backoff, Mutex, UnsafeCell};
+use crate::sync::{AtomicPtr, AtomicU64, Backoff, Mutex, UnsafeCell};
 use crate::uniquer::{Store, Trace};
 
 // The states of an entry that are not a key's id, all of which have their top bit set.
@@ -76,7 +76,7 @@ struct Sheets<V> {
     /// The identity of the uniquer that the keys are from.
     home: Stamp,
     /// Each is null, or a box that this owns.
-    by_page: Pointers<Sheet<V>>,
+    by_page: ByPage<AtomicPtr<Sheet<V>>>,
     owns: PhantomData<(Box<V>, *mut V)>,
 }
 
@@ -87,9 +87,15 @@ unsafe impl<V: Send + Sync> Sync for Sheets<V> {}
 
 impl<V> Sheets<V> {
     #[inline(always)]
+    fn sheet(&self, page: PageNumber) -> Option<NonNull<Sheet<V>>> {
+        // Acquire: pairs with the store in `fill`.
+        NonNull::new(self.by_page.get(page)?.load(Acquire))
+    }
+
+    #[inline(always)]
     fn entry(&self, page: PageNumber, position: Position) -> Option<&Entry<V>> {
         // SAFETY: a collection frees a sheet only after every borrow that could have seen it has ended.
-        Some(&unsafe { self.by_page.get(page).as_ref() }?[position.get() % SLOTS_PER_PAGE])
+        Some(&unsafe { self.sheet(page)?.as_ref() }[position.get() % SLOTS_PER_PAGE])
     }
 
     #[inline(always)]
@@ -103,7 +109,9 @@ impl<V> Sheets<V> {
             let empty =
                 |_| Entry { key: AtomicU64::new(EMPTY), data: UnsafeCell::new(MaybeUninit::uninit()) };
             let new = || Box::into_raw((0..SLOTS_PER_PAGE).map(empty).collect::<Box<[Entry<V>]>>()).cast();
-            self.by_page.update(page, |sheet| if sheet.is_null() { new() } else { sheet });
+            // Relaxed: the array's lock orders it. Release: pairs with the load in `sheet`.
+            self.by_page
+                .change(page, |sheet| sheet.load(Relaxed).is_null().then(|| sheet.store(new(), Release)));
         }
         self.entry(page, position).expect("a sheet stays while its page has a live value").fill(key, data)
     }
@@ -111,8 +119,7 @@ impl<V> Sheets<V> {
 
 impl<V> Drop for Sheets<V> {
     fn drop(&mut self) {
-        let sheets = (0..self.by_page.capacity())
-            .filter_map(|page| NonNull::new(self.by_page.get(PageNumber::new(page))));
+        let sheets = (0..self.by_page.capacity()).filter_map(|page| self.sheet(PageNumber::new(page)));
         // SAFETY: we own these boxes. They are gathered first, so that one destructor's panic doesn't leak the rest.
         drop(sheets.map(|sheet| unsafe { Box::from_raw(sheet.as_ptr()) }).collect::<Vec<_>>());
     }
@@ -123,7 +130,7 @@ pub(crate) struct Column<V>(Arc<Sheets<V>>);
 
 impl<V: Trace + Send + Sync + 'static> Column<V> {
     pub(crate) fn new(uniquer: &Store) -> Self {
-        let sheets = Arc::new(Sheets { home: uniquer.identity, by_page: Pointers::new(), owns: PhantomData });
+        let sheets = Arc::new(Sheets { home: uniquer.identity, by_page: ByPage::new(), owns: PhantomData });
         uniquer.columns.register(Box::new(Arc::downgrade(&sheets)));
         Self(sheets)
     }
@@ -181,9 +188,10 @@ impl<V: Trace + Send + Sync> PinnedColumn for Pinned<V> {
 
     fn unlist(&mut self, pages: &[Swept]) {
         for &Swept { page, dead, is_closed } in pages {
-            if is_closed && !self.sheets.by_page.get(page.number()).is_null() {
-                self.removed
-                    .extend(NonNull::new(self.sheets.by_page.update(page.number(), |_| ptr::null_mut())));
+            if is_closed && let Some(sheet) = self.sheets.sheet(page.number()) {
+                // Relaxed: the end of the collection publishes it.
+                self.sheets.by_page.change(page.number(), |row| row.store(ptr::null_mut(), Relaxed));
+                self.removed.push(sheet);
             }
             for entry in dead.filter_map(|position| self.sheets.entry(page.number(), position)) {
                 // Relaxed, twice: nobody fills the entry of a dead value, and the end of the collection publishes this.

@@ -3,7 +3,6 @@
 use std::ops::DerefMut;
 
 use crate::pages::{Id, Index, PageNumber, SlotSet, Stamp};
-use crate::refcount::Page;
 use crate::sync::Ordering::Relaxed;
 use crate::sync::{AtomicU64, CacheLine, Mutex};
 use crate::uniquer::Store;
@@ -96,27 +95,28 @@ impl Store {
         Running { store: self, afterwards: mode }
     }
 
-    /// The page of the value at `index`, unless the collection has found that value dead. If it hasn't, it never will.
+    /// Whether the value at `index` may be used: the collection hasn't found it dead, and now never will.
     ///
     /// The caller has seen the value listed or installed, after a mode that said that a collection was running.
     #[inline(never)]
-    pub(in crate::uniquer) fn admit(&self, index: Index) -> Option<Page> {
-        let (page, position) = (self.directory.page(index.page())?, index.position());
+    pub(in crate::uniquer) fn admit(&self, index: Index) -> bool {
+        let Some(page) = self.directory.page(index.page()) else { return false };
+        let position = index.position();
         let id = page.header(position).id();
         if page.admitted().contains(position) || self.cycle.is_young(id) {
-            return Some(page);
+            return true;
         }
         let mut phase = self.cycle.phase();
         match &mut *phase {
             // The caller may have seen it before an earlier collection, which couldn't wait for the caller, uninstalled it.
-            _ if !page.holds(id) => return None,
+            _ if !page.holds(id) => return false,
             Phase::Marking(needed) => needed.push(id),
-            Phase::Sweeping(doomed) if doomed.contains(index) => return None,
+            Phase::Sweeping(doomed) if doomed.contains(index) => return false,
             Phase::Sweeping(_) => {}
-            Phase::Idle => return Some(page),
+            Phase::Idle => return true,
         }
         page.set_admitted(page.admitted().with(position));
-        Some(page)
+        true
     }
 }
 

@@ -57,13 +57,15 @@ impl<const NUMBER: u8, const IN_CLUSTER: bool> Value<NUMBER, IN_CLUSTER> {
 
     fn intern(self, uniquer: &Model) -> Handle<Self> {
         let key = self.key;
-        let Ok(handle) = uniquer.intern(self, Self::eq, |value, _| Ok::<_, Infallible>(value));
+        let guessed = uniquer.guess(&self, Self::eq);
+        let Ok(handle) = guessed
+            .or_else(|hash| uniquer.intern(self, hash, Self::eq, |value, _| Ok::<_, Infallible>(value)));
         assert_eq!(uniquer.get::<Self>(handle.id()).map(|value| value.key), Some(key));
         handle
     }
 
     fn find(self, uniquer: &Model) -> Option<Handle<Self>> {
-        uniquer.find(&self, |value| self == *value)
+        uniquer.find(&self, Self::eq)
     }
 
     fn retain(self, uniquer: &Model) -> Strong<Self> {

@@ -9,51 +9,46 @@ use std::num::NonZero;
 use std::ptr;
 
 use super::digest::Digest;
-use crate::pages::{Header, SlotPtr};
+use crate::pages::SlotPtr;
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
-use crate::sync::{AtomicPtr, AtomicU64, MODELLED};
+use crate::sync::{AtomicU64, AtomicUsize, MODELLED};
 
 pub(super) const WIDTH: usize = if MODELLED { 2 } else { 7 };
 
-/// How many bits of its own a shard can keep in an entry. These systems give out addresses of 47 bits, and the last
-/// three of a slot's are zero. Elsewhere the top bits may be in use, as for memory tagging.
-pub(super) const SPARE_BITS: u32 = cfg_select! {
+/// The bits of a slot's address that are always zero, and so free for a shard's own use: the last three, and the top 17
+/// on systems that give out addresses of 47 bits. Elsewhere those may be in use, as for memory tagging.
+const FREE: u64 = cfg_select! {
     all(
         target_arch = "x86_64",
         target_pointer_width = "64",
         any(target_os = "linux", target_os = "macos", windows),
-    ) => { 20 }
-    _ => { 0 }
+    ) => { u64::MAX << 47 | 7 }
+    _ => { 7 }
 };
-const ALIGNMENT_BITS: u32 = if SPARE_BITS > 0 { 3 } else { 0 };
+pub(super) const SPARE_BITS: u32 = FREE.count_ones();
 
-/// A slot's address, above [`SPARE_BITS`] other bits.
+/// A slot's address with [`SPARE_BITS`] other bits, which wrap around from its top to its bottom.
 #[derive(Clone, Copy)]
-pub(super) struct Entry(*mut Header);
+pub(in crate::uniquer) struct Entry(usize);
 
 impl Entry {
-    /// Gives `None` if the address is too long after all, which an allocator could choose.
+    /// Gives `None` if the address uses the free bits after all, which an allocator could choose.
     #[inline(always)]
     pub(super) fn new(slot: SlotPtr, spare: u32) -> Option<Self> {
-        let pack =
-            |address| address << (SPARE_BITS - ALIGNMENT_BITS) | spare as usize & ((1 << SPARE_BITS) - 1);
-        Some(Self(slot.into_raw().map_addr(pack))).filter(|entry| entry.address() == slot.into_raw())
+        let address = slot.into_raw().expose_provenance();
+        let spare = u64::from(spare).rotate_right(FREE.leading_ones()) & FREE;
+        (address & FREE as usize == 0).then_some(Self(address | spare as usize))
     }
 
     #[inline(always)]
-    fn address(self) -> *mut Header {
-        self.0.map_addr(|packed| packed >> SPARE_BITS << ALIGNMENT_BITS)
-    }
-
-    #[inline(always)]
-    pub(super) fn slot(self) -> SlotPtr {
-        // SAFETY: `new` checked that this is the slot's address.
-        unsafe { SlotPtr::from_raw(self.address()) }
+    pub(in crate::uniquer) fn slot(self) -> SlotPtr {
+        // SAFETY: this is the address that `new` exposed.
+        unsafe { SlotPtr::from_raw(ptr::with_exposed_provenance_mut(self.0 & !FREE as usize)) }
     }
 
     #[inline(always)]
     pub(super) fn spare(self) -> u32 {
-        (self.0.addr() & ((1 << SPARE_BITS) - 1)) as u32
+        (self.0 as u64 & FREE).rotate_left(FREE.leading_ones()) as u32
     }
 }
 
@@ -63,13 +58,13 @@ pub(in crate::uniquer) struct Bucket {
     /// It fills from the low byte up.
     tags: AtomicU64,
     /// One that has ever had a tag is an [`Entry`].
-    entries: [AtomicPtr<Header>; WIDTH],
+    entries: [AtomicUsize; WIDTH],
 }
 
 impl Default for Bucket {
     #[inline]
     fn default() -> Self {
-        Self { tags: AtomicU64::new(0), entries: from_fn(|_| AtomicPtr::new(ptr::null_mut())) }
+        Self { tags: AtomicU64::new(0), entries: from_fn(|_| AtomicUsize::new(0)) }
     }
 }
 
@@ -134,9 +129,9 @@ impl Filled<'_> {
             .map(move |position| ((self.tags >> (8 * position)) as u8, unsafe { self.entry(position) }))
     }
 
-    /// The slots whose entries have this digest's tag.
+    /// The entries that have this digest's tag.
     #[inline(always)]
-    pub(super) fn matching(self, digest: Digest) -> impl Iterator<Item = SlotPtr> {
+    pub(super) fn matching(self, digest: Digest) -> impl Iterator<Item = Entry> {
         let (mut matches, bits_per_entry) = equal_bytes(self.tags, digest);
         std::iter::from_fn(
             #[inline(always)]
@@ -144,7 +139,7 @@ impl Filled<'_> {
                 let position = NonZero::new(matches)?.trailing_zeros() / bits_per_entry;
                 matches &= matches - 1;
                 // SAFETY: its byte equals a tag, which isn't zero.
-                Some(unsafe { self.entry(position as usize) }.slot())
+                Some(unsafe { self.entry(position as usize) })
             },
         )
     }

@@ -5,6 +5,8 @@ use crate::uniquer::hash::KeyHash;
 
 /// In one shard.
 pub(super) const BUCKETS: usize = if MODELLED { 2 } else { 128 };
+/// A cache line.
+pub(super) const BUCKET_BYTES: usize = 64;
 
 // From the top, a digest has a tag, a rank and a home. The rank's last three bits lie in the tag, so a tag tells
 // fewer keys apart in a table of more than 2^16 shards.
@@ -59,6 +61,12 @@ impl Digest {
     #[inline(always)]
     pub(super) fn home(self) -> usize {
         (self.0 >> HOME_SHIFT) as usize
+    }
+
+    /// The same in bytes, with stray low bits, so that one mask finishes it.
+    #[inline(always)]
+    pub(super) fn home_offset(self) -> usize {
+        (self.0 >> (HOME_SHIFT - BUCKET_BYTES.ilog2())) as usize
     }
 }
 

@@ -13,7 +13,7 @@ mod span;
 use std::ops::Deref;
 use std::ptr::NonNull;
 
-pub(super) use bucket::Bucket;
+pub(super) use bucket::{Bucket, Entry};
 use digest::BUCKETS;
 pub(super) use digest::Digest;
 pub(super) use route::{Link, Route};

@@ -1,7 +1,7 @@
 //! The way from a digest to its bucket, without a lock. It is the same for a table and for a thread's private shard.
 
 use super::bucket::{Bucket, Entry};
-use super::digest::Digest;
+use super::digest::{BUCKET_BYTES, Digest};
 use crate::pages::SlotPtr;
 use crate::sync::Ordering::Acquire;
 use crate::sync::{AtomicPtr, prefetch};
@@ -33,7 +33,7 @@ impl Route {
     /// Both numbers are powers of two.
     #[inline(always)]
     pub(in crate::uniquer) fn new(links: *const Link, shards: usize, buckets: usize) -> Self {
-        const { assert!(size_of::<Bucket>().is_power_of_two()) };
+        const { assert!(size_of::<Bucket>() == BUCKET_BYTES) };
         Self {
             links,
             rank_mask: shards as u32 - 1,
@@ -55,26 +55,27 @@ impl Route {
 
     #[inline(always)]
     unsafe fn bucket<'a>(self, digest: Digest, distance: usize) -> &'a Bucket {
-        let offset = (digest.home() + distance).wrapping_mul(size_of::<Bucket>()) & self.offset_mask as usize;
+        let offset = digest.home_offset().wrapping_add(distance * BUCKET_BYTES) & self.offset_mask as usize;
         // SAFETY: the mask keeps within the shard's buckets.
         unsafe { &*self.shard(digest.rank()).byte_add(offset) }
     }
 
-    /// The slot that a key with this digest is most likely in.
+    /// The entry that a key with this digest is most likely in.
     #[inline(always)]
-    pub(in crate::uniquer) unsafe fn guess(self, digest: Digest) -> Option<SlotPtr> {
+    pub(in crate::uniquer) unsafe fn guess(self, digest: Digest) -> Option<Entry> {
         // SAFETY: as the caller promises.
         unsafe { self.bucket(digest, 0) }.view().matching(digest).next()
     }
 
-    /// The two slots that it is most likely in.
+    /// The first slot with the digest's tag that `is_wanted`.
     #[inline(always)]
-    pub(in crate::uniquer) unsafe fn guesses(self, digest: Digest) -> [Option<SlotPtr>; 2] {
-        let mut first = None;
+    pub(in crate::uniquer) unsafe fn search(
+        self,
+        digest: Digest,
+        is_wanted: impl FnMut(SlotPtr) -> bool,
+    ) -> Option<SlotPtr> {
         // SAFETY: as the caller promises.
-        let buckets = |distance| unsafe { self.bucket(digest, distance) };
-        let second = search(buckets, digest, |slot| *first.get_or_insert(slot) != slot);
-        [first, second]
+        search(|distance| unsafe { self.bucket(digest, distance) }, digest, is_wanted)
     }
 
     /// Starts to fetch the bucket that a search would begin with.
@@ -102,7 +103,7 @@ pub(super) fn search<'a>(
 ) -> Option<SlotPtr> {
     for distance in 0..REACH {
         let filled = buckets(distance).view();
-        let found = filled.matching(digest).find(|&slot| is_wanted(slot));
+        let found = filled.matching(digest).map(Entry::slot).find(|&slot| is_wanted(slot));
         if found.is_some() || !filled.is_full() {
             return found;
         }

@@ -23,7 +23,7 @@ const FEW_SHARDS: usize = 32;
 /// The length at which a shard is split. A small table is kept emptier, so that hardly any entry misses its home.
 #[inline]
 pub(super) fn limit(span: Span) -> usize {
-    if !MODELLED && span.step() < FEW_SHARDS { CAPACITY * 2 / 3 } else { CAPACITY }
+    if !MODELLED && span.step() < FEW_SHARDS { CAPACITY * 5 / 6 } else { CAPACITY }
 }
 
 /// A value's slot and its digest. So a shard is split without reading a value or running user code.

@@ -62,7 +62,7 @@ fn a_bucket_offers_just_the_entries_with_the_tag() {
     tags.iter().enumerate().for_each(|(key, &tag)| _ = bucket.push(tag, Entry::new(slot(key), 0).unwrap()));
     for wanted in 0..=u8::MAX {
         let expected = (0..tags.len()).filter(|&key| tags[key] == wanted.max(1)).map(slot);
-        assert!(bucket.view().matching(digest(wanted)).eq(expected));
+        assert!(bucket.view().matching(digest(wanted)).map(Entry::slot).eq(expected));
     }
 }
 
