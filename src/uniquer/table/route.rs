@@ -20,9 +20,9 @@ pub(super) const REACH: usize = 8;
 pub(in crate::uniquer) struct Route {
     links: *const Link,
     /// The number of links, less one.
-    rank_mask: u32,
+    rank_mask: usize,
     /// The offset in bytes of a shard's last bucket.
-    offset_mask: u32,
+    offset_mask: usize,
 }
 
 impl Route {
@@ -34,28 +34,24 @@ impl Route {
     #[inline(always)]
     pub(in crate::uniquer) fn new(links: *const Link, shards: usize, buckets: usize) -> Self {
         const { assert!(size_of::<Bucket>() == BUCKET_BYTES) };
-        Self {
-            links,
-            rank_mask: shards as u32 - 1,
-            offset_mask: ((buckets - 1) * size_of::<Bucket>()) as u32,
-        }
+        Self { links, rank_mask: shards - 1, offset_mask: (buckets - 1) * BUCKET_BYTES }
     }
 
     /// In each shard.
     pub(in crate::uniquer) fn buckets(self) -> usize {
-        self.offset_mask as usize / size_of::<Bucket>() + 1
+        self.offset_mask / BUCKET_BYTES + 1
     }
 
     #[inline(always)]
     pub(super) unsafe fn shard(self, rank: u32) -> *mut Bucket {
         // Acquire: pairs with the store in `Table::link`, so that the shard is seen whole.
         // SAFETY: the mask keeps within the links.
-        unsafe { (*self.links.add((rank & self.rank_mask) as usize)).load(Acquire) }
+        unsafe { (*self.links.add(rank as usize & self.rank_mask)).load(Acquire) }
     }
 
     #[inline(always)]
     unsafe fn bucket<'a>(self, digest: Digest, distance: usize) -> &'a Bucket {
-        let offset = digest.home_offset().wrapping_add(distance * BUCKET_BYTES) & self.offset_mask as usize;
+        let offset = digest.home_offset().wrapping_add(distance * BUCKET_BYTES) & self.offset_mask;
         // SAFETY: the mask keeps within the shard's buckets.
         unsafe { &*self.shard(digest.rank()).byte_add(offset) }
     }
@@ -75,7 +71,10 @@ impl Route {
         is_wanted: impl FnMut(SlotPtr) -> bool,
     ) -> Option<SlotPtr> {
         // SAFETY: as the caller promises.
-        search(|distance| unsafe { self.bucket(digest, distance) }, digest, is_wanted)
+        let buckets = |distance| unsafe { self.bucket(digest, distance) };
+        // The processor often gets here while the home bucket is still on its way.
+        prefetch(buckets(1));
+        search(buckets, digest, is_wanted)
     }
 
     /// Starts to fetch the bucket that a search would begin with.
