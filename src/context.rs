@@ -303,7 +303,7 @@ impl ContextBuilder {
     }
 
     /// Sets whether to count which layer answers each lookup, for [`Context::statistics`]. Counting
-    /// adds a few nanoseconds to a lookup, and keeps the thread cache in use even for a kind that mostly misses it.
+    /// takes every lookup off the inlined path, which makes a hit several times slower.
     pub fn count_lookups(mut self, count: bool) -> Self {
         self.counting = if count { Counting::On } else { Counting::Off };
         self

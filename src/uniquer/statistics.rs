@@ -21,7 +21,7 @@ pub struct KindStatistics {
     pub values: usize,
     /// The heap memory of those values, their pages and the kind's table.
     pub bytes: usize,
-    /// Lookups that the thread cache answered.
+    /// Lookups that the thread cache answered, with no lock.
     pub cache_hits: u64,
     /// Lookups that went on to the array of kinds.
     pub kind_lookups: u64,
