@@ -175,14 +175,6 @@ impl Id {
         Self(const { NonZeroU64::new(INSTALLED).unwrap() } | bits)
     }
 
-    /// # Safety
-    /// They came from [`Self::installed_bits`].
-    #[inline(always)]
-    pub(super) unsafe fn from_installed_bits(bits: u64) -> Self {
-        // SAFETY: as the caller promises.
-        Self(unsafe { NonZeroU64::new_unchecked(bits) })
-    }
-
     #[inline]
     pub(crate) fn installed_bits(self) -> u64 {
         self.0.get()

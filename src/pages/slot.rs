@@ -40,15 +40,6 @@ impl Header {
         Some(self.id()).filter(|&id| self.is_installed_as(id))
     }
 
-    /// # Safety
-    /// The value is installed, and was published to this thread.
-    #[inline(always)]
-    pub(crate) unsafe fn known_id(&self) -> Id {
-        // Relaxed: as in `id`.
-        // SAFETY: an installed header holds its id as it is.
-        unsafe { Id::from_installed_bits(self.0.load(Relaxed)) }
-    }
-
     /// The id of the value that is, or last was, installed here. It never equals an uninstalled header, so a handle
     /// that is made from it by mistake is merely stale.
     #[inline]

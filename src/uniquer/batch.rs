@@ -46,10 +46,10 @@ impl<E: ?Sized> Uniquer<E> {
             }
             let is_last = round.len() < ROUND;
             for (key, hash, likely) in round.drain(..) {
-                // SAFETY: the slot holds an installed `K` that its entry published, and we still borrow `self`.
+                // SAFETY: the slot holds a `K` that its entry published, and we still borrow `self`.
                 handles.push(match likely.filter(|slot| matches(&key, unsafe { slot.value() })) {
                     // SAFETY: as above.
-                    Some(slot) => Handle::from_id(unsafe { slot.header().known_id() }),
+                    Some(slot) => Handle::from_id(unsafe { slot.header() }.id()),
                     None => intern(key, hash)?,
                 });
             }

@@ -23,11 +23,11 @@ impl<E: ?Sized> Uniquer<E> {
         matches: impl FnOnce(&Q, &K) -> bool,
     ) -> Result<Handle<K>, KeyHash> {
         let hash = self.hash(key);
-        // SAFETY: the cache offers only installed `K`s, which stay while we are borrowed.
+        // SAFETY: the cache offers only `K`s, which stay while we are borrowed.
         unsafe {
             match Cache::of(self.mode(), self.salt, TypeId::of::<K>()).guess(Digest::of(hash)) {
                 Some(entry) if matches(key, entry.slot().value()) => {
-                    Ok(Handle::from_id(entry.slot().header().known_id()))
+                    Ok(Handle::from_id(entry.slot().header().id()))
                 }
                 _ => Err(hash),
             }

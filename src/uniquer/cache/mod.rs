@@ -44,7 +44,7 @@ impl Views {
     /// Only the address is taken inside `try_with`, which otherwise isn't inlined.
     #[inline(always)]
     fn of_this_thread<'a>() -> Option<&'a Self> {
-        // SAFETY: they last as long as the thread, and the reference isn't `Send`.
+        // SAFETY: they go, if at all, between the thread's destructors, and no reference outlives one of our calls.
         OF_THREAD.try_with(std::ptr::from_ref).ok().map(|views| unsafe { &*views })
     }
 

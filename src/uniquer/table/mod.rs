@@ -144,10 +144,10 @@ impl Table {
             // Relaxed: links are stored under the lock that we hold.
             let new: Vec<_> =
                 (0..span.step()).map(|at| Link::new(old[at % old.len()].load(Relaxed))).collect();
-            // Release, twice: pairs with the loads in `route`.
-            self.links.store(new.as_ptr().cast_mut(), Release);
-            self.len.store(new.len() as u32, Release);
             directories.push(new);
+            // Release, twice: pairs with the loads in `route`.
+            self.links.store(newest(&directories).as_ptr().cast_mut(), Release);
+            self.len.store(span.step() as u32, Release);
         }
         for link in newest(&directories)[span.first() as usize..].iter().step_by(span.step()) {
             // Release: pairs with the load in `Route::shard`.
@@ -174,7 +174,7 @@ impl Table {
                 shard.reset(shard.span());
                 shard.extend(&listings);
             }
-            // Nobody else waits for a shard's lock while holding another's, so this can't deadlock.
+            // Only an `Eq` that interns, against the rules, waits for a shard's lock while it holds another's.
             while let upper_span = shard.span()
                 && let Some([lower_span, whole]) = upper_span.lower_and_whole()
             {
