@@ -216,6 +216,8 @@ fn a_view_of_the_table_offers_only_whole_values_while_they_are_inserted_and_move
             // A private shard holds two values, so the third turns this thread's view to the table.
             let handles = [0, 1, 2].map(|key| Sharded::new(key).intern(&uniquer));
             let read = |uniquer: &Model| {
+                // Lets the insertion go first, with nothing but the bucket to order it.
+                loom::thread::yield_now();
                 let new = Sharded::new(key).find(uniquer);
                 assert!(new.is_none_or(|new| uniquer.contains(new.id())));
                 (Sharded::new(2).find(uniquer), new)
