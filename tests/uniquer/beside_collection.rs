@@ -51,6 +51,21 @@ fn garbage_that_is_found_through_its_parent_or_its_name_stays_whole() {
     });
 }
 
+#[test]
+fn more_garbage_than_a_private_shard_holds_is_found_again_and_stays() {
+    without_deadlock(|| {
+        let intern = |cx: &Lease<'_>| Vec::from_iter((0..5000).map(|key| cx.intern(Int(key))));
+        across_the_first_wait(
+            intern,
+            |_, newer, handles| {
+                assert_eq!(intern(newer), handles);
+                handles
+            },
+            |cx, handles| assert!(handles.iter().all(|&handle| cx.contains(handle))),
+        );
+    });
+}
+
 /// A value whose key says what its children must be, so that any handle to it can be checked.
 #[derive(Debug, PartialEq, Eq, Hash, Kind)]
 struct Node {
