@@ -113,8 +113,13 @@ impl<K: Key> Map<K> for Papaya<K> {
     fn new() -> Self {
         // Lookups are several times slower while the default mode moves a table bit by bit.
         let builder = papaya::HashMap::builder().resize_mode(papaya::ResizeMode::Blocking);
-        // With about one random seed in 5,000, a small table has so long a run of keys that papaya copies it for ever.
-        Self { ids: builder.hasher(FixedState::default()).build(), values: boxcar::Vec::new() }
+        // With a rare random seed, a small table has so long a run of keys that papaya copies it until memory ends. So
+        // it gets these in turn.
+        const SEEDS: u64 = 61;
+        static MAPS: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);
+        let seed = (MAPS.fetch_add(1, std::sync::atomic::Ordering::Relaxed) % SEEDS)
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Self { ids: builder.hasher(FixedState::with_seed(seed)).build(), values: boxcar::Vec::new() }
     }
 
     fn guard(&self) -> Self::Guard<'_> {
