@@ -1,4 +1,4 @@
-//! Hash tables for input. They are seeded, so that nobody can work out keys that collide.
+//! Hash tables for input. They are seeded, so that a fixed list of keys doesn't collide in every run.
 
 /// A random seed. It carries all of its state, so a table still works in a plugin with another copy of the crate.
 pub(crate) type Seeded = foldhash::fast::SeedableRandomState;

@@ -9,7 +9,9 @@ mod backend;
 mod backoff;
 #[cfg(not(ipse_loom))]
 mod cell;
+mod clock;
 mod data_lock;
+mod fork;
 mod lane;
 mod once_box;
 #[cfg(all(feature = "parallel", not(ipse_loom)))]
@@ -27,11 +29,13 @@ pub(crate) use backend::*;
 pub(crate) use backoff::Backoff;
 #[cfg(not(ipse_loom))]
 pub(crate) use cell::UnsafeCell;
+pub(crate) use clock::Moment;
 pub(crate) use data_lock::DataLock;
+pub(crate) use fork::{ForkWatch, Work};
 pub(crate) use lane::{LANES, lane_of_this_thread};
 pub(crate) use once_box::OnceBox;
 pub(crate) use processor::{CacheLine, prefetch};
-pub(crate) use system_thread::SystemThread;
+pub(crate) use system_thread::{SystemThread, main_stack_size};
 pub(crate) use thread_states::ThreadStates;
 pub(crate) use unique::UniqueNumbers;
 

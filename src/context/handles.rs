@@ -92,7 +92,7 @@ impl Context {
     /// Visits each handle that a value holds.
     pub(crate) fn for_each_child(&self, value: crate::pages::Id, visit: impl FnMut(crate::pages::Id)) {
         if let Some(value) = self.uniquer.get_erased(value) {
-            crate::Tracer::run(value, visit);
+            crate::Tracer::for_each_child(value, visit);
         }
     }
 }

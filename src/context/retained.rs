@@ -15,14 +15,14 @@ use crate::uniquer::{AnyHandle, Identified, Trace, Tracer};
 #[derive(Clone)]
 pub struct Retained<H> {
     handle: H,
-    _count: AnyStrong,
+    count: AnyStrong,
 }
 
 impl<H: AnyHandle> Retained<H> {
     #[track_caller]
     pub(super) fn new(cx: &Context, handle: H) -> Self {
         match cx.uniquer.retain_erased(handle.id()) {
-            Some(count) => Self { handle, _count: count },
+            Some(count) => Self { handle, count },
             None => stale(handle),
         }
     }
@@ -56,5 +56,7 @@ impl<H: fmt::Debug> fmt::Debug for Retained<H> {
 
 /// It is a root wherever it is kept.
 impl<H> Trace for Retained<H> {
-    fn trace(&self, _: &mut Tracer<'_>) {}
+    fn trace(&self, tracer: &mut Tracer<'_>) {
+        tracer.visitor.counted_handle(self.count.id());
+    }
 }

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use smallvec::SmallVec;
 
-use super::clock::Moment;
 use super::{PassContext, Unit};
 use crate::Context;
+use crate::sync::Moment;
 
 /// Watches a pipeline run. The hooks are called on the worker that runs the pass, so from many threads at once.
 pub trait Instrumentation: Sync {

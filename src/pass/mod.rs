@@ -52,7 +52,6 @@ mod analysis;
 pub(crate) mod call_graph;
 mod callee_first;
 mod callees;
-mod clock;
 mod context;
 mod definition;
 mod error;

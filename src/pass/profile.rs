@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::time::Duration;
 
-use super::clock::Moment;
 use super::journal::Journal;
 use super::{Instrumentation, Order, PassEvent};
+use crate::sync::Moment;
 
 /// An [`Instrumentation`] that records every pass on every unit.
 ///

@@ -6,10 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use super::analysis::{Identity, Preserved};
-use super::clock::Moment;
 use super::error::{Cause, Failure, Verdict};
 use super::{Callees, Instrumentation, Order, Pass, PassContext, PassError, PassEvent, Unit};
 use crate::diagnostics::{Diagnostic, Severity};
+use crate::sync::Moment;
 
 pub(super) struct Settings<'p> {
     pub(super) instruments: Vec<&'p dyn Instrumentation>,

@@ -84,6 +84,10 @@ pub(crate) struct AnyStrong(Held);
 unsafe impl Sync for AnyStrong {}
 
 impl AnyStrong {
+    pub(crate) fn id(&self) -> Id {
+        self.0.page.header(self.0.position).id()
+    }
+
     /// # Safety
     /// As for [`Strong::retain`], with a value of any kind.
     pub(crate) unsafe fn retain(page: Page, position: Position) -> Option<Self> {

@@ -48,13 +48,14 @@ pub(super) fn select<H: Select>(id: Id, value: &dyn AnyKind) -> Option<H> {
 /// Pushes the handles in `value` so that the first is on top.
 pub(super) fn push_children(value: &(impl Trace + ?Sized), stack: &mut Vec<Id>) {
     let below = stack.len();
-    Tracer::run(value, |child| stack.push(child));
+    Tracer::for_each_child(value, |child| stack.push(child));
     stack[below..].reverse();
 }
 
 impl Context {
     /// Each value that `roots` reach and `H` [selects](Select), once. A value comes before those that are first
-    /// reached through it, and fields are taken in order. The roots themselves are included.
+    /// reached through it, and fields are taken in order. The roots themselves are included, and a
+    /// [`Strong`](crate::Strong) or a [`Retained`](crate::Retained) counts as a handle.
     ///
     /// ```
     /// use ipse::builtin::{IntegerType, TupleType};

@@ -40,7 +40,7 @@ pub(super) fn kind_hash(kind: TypeId) -> u64 {
     hasher.finish()
 }
 
-/// A context's secret, so that nobody can work out keys that collide in it. It is kept in the context, so every copy
+/// Random for each context, so that no fixed list of keys collides in them all. They are kept in the context, so every copy
 /// of the crate hashes alike.
 #[repr(C)]
 pub(super) struct Seeds {

@@ -3,6 +3,7 @@
 //! `intern.rs` has the four steps. docs/concurrency.md has the lock order and the orderings, and says why collecting
 //! beside running work is safe.
 
+mod arrival;
 mod batch;
 mod bytes;
 mod cache;
@@ -33,7 +34,7 @@ pub(crate) use bytes::{Bytes, LongBytes, ShortBytes};
 use cache::Salt;
 pub use collect::Collected;
 pub(crate) use collect::{Column, Host, Lender, Loan, Outcome, Rooted};
-use collect::{Columns, Cycle, Garbage, Meter};
+use collect::{Columns, Cycle, Garbage};
 pub(crate) use handle::Identified;
 pub use handle::{AnyHandle, Attribute, Handle, Location, Type};
 pub(crate) use hash::KeyHash;
@@ -43,6 +44,7 @@ pub(crate) use mode::Counting;
 use mode::Mode;
 pub use set_once::{AlreadySet, SetOnce};
 pub use statistics::{KindStatistics, Statistics};
+use trace::Growth;
 pub use trace::{Trace, Tracer};
 
 use crate::pages::{Directory, Stamp};
@@ -92,7 +94,7 @@ pub(crate) struct Store {
     identity: Stamp,
     owner: Owner,
     /// Only a uniquer that collects by itself measures its growth.
-    meter: OnceBox<Meter>,
+    growth: OnceBox<Box<dyn Growth>>,
     cluster: CacheLine<Mutex<()>>,
     cycle: Cycle,
     columns: Columns,
@@ -111,7 +113,7 @@ impl Store {
             kinds: Kinds::new(),
             identity: mode.stamp(),
             owner: Owner::current(),
-            meter: OnceBox::new(),
+            growth: OnceBox::new(),
             cluster: CacheLine::default(),
             cycle: Cycle::new(),
             columns: Columns::default(),
@@ -135,6 +137,11 @@ impl Store {
         self.seeds.hash(key)
     }
 
+    #[inline]
+    fn growth(&self) -> Option<&dyn Growth> {
+        self.growth.get().map(|growth| &**growth)
+    }
+
     fn table_of(&self, kind: TypeId) -> &KindTable {
         self.kinds.get(kind).expect("a kind's table is published before its first page")
     }
@@ -156,6 +163,8 @@ impl Drop for Store {
                 unsafe { page.abandon(&mut panics) };
             }
         }
+        // Before the heap goes, which then gives back all that no counted reference holds.
+        self.kinds = Kinds::new();
         panics.resume();
     }
 }

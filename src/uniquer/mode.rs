@@ -62,6 +62,10 @@ impl Mode {
         Self(self.0 | COLLECTING)
     }
 
+    pub(super) fn not_collecting(self) -> Self {
+        Self(self.0 & !COLLECTING)
+    }
+
     /// Views are made under this. So while lookups are counted, the inlined step misses without asking.
     #[inline]
     pub(super) fn uncounted(self) -> Self {

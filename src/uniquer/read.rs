@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use super::{Store, Trace, Tracer, Uniquer};
+use super::{Store, Uniquer};
 use crate::pages::{Id, Listed, SlotPtr};
 use crate::refcount::{AnyStrong, Ledger, Page, Strong};
 
@@ -54,18 +54,6 @@ impl Store {
     #[inline]
     pub(crate) fn contains(&self, id: Id) -> bool {
         self.page_holding(id).is_some()
-    }
-
-    /// Whether every handle in a value that is about to be inserted can be read here. It also counts the value
-    /// towards the next collection.
-    #[inline]
-    pub(crate) fn accepts(&self, value: &impl Trace) -> bool {
-        let mut all_found = true;
-        let heap_bytes = Tracer::run(value, |child| all_found &= self.contains(child));
-        if let Some(meter) = self.meter.get() {
-            meter.add(heap_bytes.saturating_add(size_of_val(value) + size_of::<Id>()));
-        }
-        all_found
     }
 
     /// The values of kind `K`, in no particular order.

@@ -3,8 +3,10 @@
 use std::error::Error;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::AssertUnwindSafe;
 
-use super::{Trace, Tracer};
+use super::arrival::Arrival;
+use super::trace::{Growth, Trace, Tracer};
 use crate::sync::{OnceBox, Owner};
 
 /// A field of a kind that is filled in after the value is interned, once, and read without a lock.
@@ -28,13 +30,21 @@ use crate::sync::{OnceBox, Owner};
 /// ```
 pub struct SetOnce<T> {
     value: OnceBox<T>,
+    watcher: AssertUnwindSafe<OnceBox<Watcher<T>>>,
     owner: Owner,
+}
+
+/// Lets a body count towards the next collection. Tracing leaves it in an empty cell, since `set` knows neither the
+/// context nor that the body has a `Trace`.
+struct Watcher<T> {
+    growth: Box<dyn Growth>,
+    count: fn(&T, &dyn Growth),
 }
 
 impl<T> SetOnce<T> {
     /// An empty cell.
     pub fn new() -> Self {
-        Self { value: OnceBox::new(), owner: Owner::current() }
+        Self { value: OnceBox::new(), watcher: AssertUnwindSafe(OnceBox::new()), owner: Owner::current() }
     }
 
     /// The value, if it has been set.
@@ -57,7 +67,11 @@ impl<T> SetOnce<T> {
         self.owner.assert_current();
         match self.value.set(Box::new(value)) {
             (theirs, Some(ours)) if *ours != *theirs => Err(AlreadySet),
-            (held, _) => Ok(held),
+            (held, Some(_)) => Ok(held),
+            (held, None) => {
+                self.watcher.get().inspect(|watcher| (watcher.count)(held, &*watcher.growth));
+                Ok(held)
+            }
         }
     }
 }
@@ -85,6 +99,9 @@ impl<T: Trace> Trace for SetOnce<T> {
         if let Some(value) = self.get() {
             tracer.count_heap(size_of::<T>());
             value.trace(tracer);
+        } else if let Some(growth) = tracer.visitor.growth().filter(|_| self.owner.is_current()) {
+            let count = |body: &T, growth: &dyn Growth| _ = Arrival::new(None, Some(growth)).check(body);
+            self.watcher.get_or_init(|| Watcher { growth: growth.duplicate(), count });
         }
     }
 }

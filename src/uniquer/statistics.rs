@@ -3,10 +3,12 @@
 use std::any::TypeId;
 use std::fmt;
 
+use super::Uniquer;
 use super::counters::Event;
 use super::kinds::KindTable;
-use super::{Trace, Tracer, Uniquer};
+use super::trace::{Address, Allocation, Counted, Patience, Trace, Tracer, Visitor};
 use crate::hash::HashMap;
+use crate::pages::Id;
 
 /// The figures of one kind.
 ///
@@ -86,6 +88,7 @@ impl<E: Trace + ?Sized> Uniquer<E> {
         self.owner.assert_current();
         let mut kinds: HashMap<_, _> =
             self.kinds.all().into_iter().map(|table| (table.type_id, table_statistics(table))).collect();
+        let mut measure = Measure::default();
         for page in self.directory.pages() {
             // A kind that another thread has brought in meanwhile is left out.
             let Some(kind) = kinds.get_mut(&page.type_id()) else { continue };
@@ -94,12 +97,28 @@ impl<E: Trace + ?Sized> Uniquer<E> {
                 // SAFETY: the slot was just seen installed.
                 let value = unsafe { self.erased_value(page, id) };
                 kind.values += 1;
-                kind.bytes += Tracer::run(value, |_| {});
+                kind.bytes += Tracer::run(value, &mut measure);
             }
         }
         let mut kinds: Vec<_> = kinds.into_values().collect();
         kinds.sort_by_key(|kind| kind.name);
         Statistics { kinds }
+    }
+}
+
+#[derive(Default)]
+struct Measure(Counted);
+
+impl Visitor for Measure {
+    fn handle(&mut self, _: Id) {}
+
+    fn share_of(&mut self, allocation: Allocation) -> usize {
+        allocation.share(|address| self.0.is_new(address))
+    }
+
+    /// The caller may hold it.
+    fn meets_lock(&mut self, _: Address) -> Patience {
+        Patience::Skip
     }
 }
 

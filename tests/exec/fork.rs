@@ -9,8 +9,8 @@ use crate::process::alone;
 use crate::support::{Counter, eventually, fib, pool};
 
 /// Returns the wait status of a child process that runs `child`.
-fn fork(child: impl FnOnce() -> Then) -> i32 {
-    // SAFETY: the child uses only the pool and the allocator, which the C library makes safe to use there.
+pub fn fork(child: impl FnOnce() -> Then) -> i32 {
+    // SAFETY: the child uses only this crate and the allocator, which the C library makes safe to use there.
     unsafe {
         let id = libc::fork();
         if id == 0 {
@@ -27,7 +27,7 @@ fn fork(child: impl FnOnce() -> Then) -> i32 {
 }
 
 /// What the child does after its test.
-enum Then {
+pub enum Then {
     Exit,
     Return,
 }

@@ -5,6 +5,8 @@ mod allocation;
 mod borrowed;
 mod broadcast;
 #[cfg(all(feature = "parallel", target_os = "linux"))]
+mod collector_fork;
+#[cfg(all(feature = "parallel", target_os = "linux"))]
 mod fork;
 mod join;
 mod loops;

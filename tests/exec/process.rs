@@ -152,3 +152,21 @@ fn after_a_trickle_of_jobs_an_idle_worker_stays_blocked() {
         switches() == before && fs::read_to_string(&path).unwrap().contains("(sleeping)")
     });
 }
+
+#[test]
+fn counted_values_that_outlive_a_large_context_keep_little_of_it_resident() {
+    #[derive(Debug, PartialEq, Eq, Hash, ipse::Kind)]
+    struct Wide([u64; 32]);
+
+    alone(None, || {
+        let resident_kib = || status("/proc/self/status", "VmRSS:");
+        let (before, cx) = (resident_kib(), Context::new());
+        let values = cx.intern_all::<Wide>((0..200_000).map(|number| Wide([number; 32])));
+        let mut kept = Vec::from_iter(values.into_iter().step_by(64).map(|value| cx.retain(value)));
+        drop(cx);
+        // The last of them go after the context has.
+        kept.retain(|value| value.0[0] % 6400 == 0);
+        let left = resident_kib().saturating_sub(before);
+        assert!(left < 20 << 10 && kept.len() == 32, "{left} KiB");
+    });
+}

@@ -249,10 +249,18 @@ fn a_collection_that_a_leaked_lease_cuts_short_loses_no_page_and_no_destructor()
 
 /// Runs `before` under a lease from before a collection, and `during` under that and a newer one while the collection
 /// waits for the older. Runs `after` under the newer one, once the garbage has been unlisted.
-fn across_the_first_wait<A, B>(
+pub fn across_the_first_wait<A, B>(
     before: impl FnOnce(&Lease<'_>) -> A,
     during: impl FnOnce(&Lease<'_>, &Lease<'_>, A) -> B,
     after: impl FnOnce(&Lease<'_>, B),
+) {
+    with_shared_across_the_first_wait(before, during, |_, newer, held| after(newer, held));
+}
+
+pub fn with_shared_across_the_first_wait<A, B>(
+    before: impl FnOnce(&Lease<'_>) -> A,
+    during: impl FnOnce(&Lease<'_>, &Lease<'_>, A) -> B,
+    after: impl FnOnce(&SharedContext, &Lease<'_>, B),
 ) {
     let shared = SharedContext::new(Context::new());
     let older = shared.lease();
@@ -265,7 +273,7 @@ fn across_the_first_wait<A, B>(
     while newer.statistics().kind::<Hooked>().unwrap().values > 0 {
         thread::yield_now();
     }
-    after(&newer, held);
+    after(&shared, &newer, held);
 }
 
 #[test]
@@ -289,21 +297,6 @@ fn a_body_that_an_older_lease_gives_to_a_new_value_is_kept() {
                 named(newer, "new")
             },
             |cx, record| assert!(cx.contains(cx.get(record).body.get().unwrap()[0])),
-        );
-    });
-}
-
-#[test]
-fn a_side_table_that_is_dropped_keeps_what_a_lease_read_from_it() {
-    without_deadlock(|| {
-        across_the_first_wait(
-            |older| {
-                let (table, key) = (SideTable::new(older), older.intern(Int(1)));
-                table.get_or_insert_with(older, key, || older.intern(Int(2)));
-                (table, key)
-            },
-            |_, newer, (table, key)| *table.get(newer, key).unwrap(),
-            |cx, read| assert_eq!(cx.try_get(read), Some(&Int(2))),
         );
     });
 }

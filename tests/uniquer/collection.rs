@@ -75,3 +75,26 @@ fn a_chain_of_a_million_is_printed_collected_and_dropped_on_a_small_stack() {
         (0..100_000).fold(cx.intern(Int(0)).erase(), wrap);
     });
 }
+
+#[test]
+fn the_standard_containers_are_traced_and_walk_goes_through_counted_references() {
+    use std::cell::OnceCell;
+    use std::collections::{BinaryHeap, LinkedList};
+    use std::ops::{Bound, ControlFlow};
+
+    let mut cx = Context::new();
+    let [a, b, c, d, e, f, g, h, _] = std::array::from_fn(|key| cx.intern(Int(key as u64)));
+    let roots = (
+        LinkedList::from([a]),
+        OnceCell::from(b),
+        std::cmp::Reverse(c),
+        Bound::Included(d),
+        ControlFlow::<(), _>::Continue(e),
+        f..=f,
+        cx.retain(g),
+        h.erase().retain(&cx),
+        BinaryHeap::from([1]),
+    );
+    assert!(cx.walk::<ipse::Handle<Int>>(&roots).eq([a, b, c, d, e, f, g, h]));
+    assert_eq!(cx.collect(&roots).freed, 1);
+}

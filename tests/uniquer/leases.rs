@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use ipse::diagnostics::Diagnostic;
-use ipse::{Collected, Context, SharedContext, SideTable, Strong};
+use ipse::{Collected, Context, Kind, SetOnce, SharedContext, SideTable, Strong};
 
 use crate::kinds::{Call, Drops, Hook, Hooked, Int, Text, Tuple};
 use crate::support::{FAILURE, assert_panics, fail, without_deadlock};
@@ -111,6 +111,60 @@ fn it_waits_for_the_heap_to_grow_by_its_factor() {
     // Had it run after the first of the two, it would have freed that alone.
     assert_eq!(reports.lock().unwrap()[1].freed, 2);
     assert_panics("more than 1", || SharedContext::builder().growth_factor(f64::NAN));
+}
+
+#[test]
+fn bodies_count_towards_a_collection_when_they_are_set() {
+    #[derive(Debug, PartialEq, Eq, Hash, Kind)]
+    struct Record(SetOnce<Vec<SetOnce<Vec<u8>>>>);
+
+    without_deadlock(|| {
+        let (shared, reports) = reporting(2.0);
+        let cx = shared.lease();
+        let members = cx.get(cx.intern(Record(SetOnce::new()))).0.set(vec![SetOnce::new()]).unwrap();
+        members[0].set(vec![0; 2 << 20]).unwrap();
+        drop(cx);
+        await_reports(&reports, 1);
+        assert_eq!(reports.lock().unwrap()[0].freed, 1);
+    });
+}
+
+#[test]
+fn shared_data_counts_once_as_growth_as_live_data_and_in_statistics() {
+    #[derive(Debug, PartialEq, Eq, Hash, Kind)]
+    struct Excerpt(u32, Arc<[u8]>);
+
+    without_deadlock(|| {
+        let ((shared, reports), source) = (reporting(2.0), Arc::<[u8]>::from(vec![0; 100 << 10]));
+        let root = shared.lease().root(Vec::new());
+        for number in 0..200 {
+            let cx = shared.lease();
+            root.write(&cx).push(cx.intern(Excerpt(number, source.clone())));
+        }
+        assert!((100 << 10..200 << 10).contains(&shared.lease().statistics().bytes()));
+        assert_eq!((counts(shared.collect()), reports.lock().unwrap().len()), ((0, 200), 1));
+        shared.lease().intern(Text("x".repeat(2 << 20)));
+        await_reports(&reports, 2);
+    });
+}
+
+#[test]
+fn a_collection_whose_destructor_panics_is_reported() {
+    let (shared, reports) = reporting(f64::INFINITY);
+    shared.lease().intern(Hooked(0, Hook::on(Call::Drop, fail)));
+    assert_panics(FAILURE, || shared.collect());
+    assert_eq!(reports.lock().unwrap()[0].freed, 1);
+}
+
+#[test]
+fn the_age_of_the_oldest_lease_shows_one_that_was_leaked() {
+    let shared = SharedContext::new(Context::new());
+    drop(shared.lease());
+    assert_eq!(shared.oldest_lease_age(), None);
+    std::mem::forget(shared.lease());
+    std::thread::sleep(Duration::from_millis(5));
+    let _newer = shared.lease();
+    assert!(shared.oldest_lease_age() >= Some(Duration::from_millis(5)));
 }
 
 #[test]

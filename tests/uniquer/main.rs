@@ -22,7 +22,11 @@ mod property;
 #[cfg(feature = "parallel")]
 mod races;
 mod recursive;
+#[cfg(feature = "parallel")]
+mod root_locks;
 mod side_tables;
+#[cfg(feature = "parallel")]
+mod side_tables_beside_collection;
 mod statistics;
 mod support;
 mod thread_exit;

@@ -101,3 +101,29 @@ fn racing_threads_all_get_one_result_for_each_key() {
     });
     assert!(seen.iter().all(|results| *results == seen[0]));
 }
+
+#[test]
+fn inserting_and_measuring_do_not_wait_for_a_lock_that_the_thread_holds() {
+    crate::support::without_deadlock(|| {
+        let mut cx = Context::new();
+        let (table, [key, data]) = (SideTable::new(&cx), [1, 2].map(|key| cx.intern(Int(key))));
+        let cell = std::sync::Arc::new(std::sync::Mutex::new(data));
+        let held = cell.lock().unwrap();
+        table.get_or_insert_with(&cx, key, || cell.clone());
+        assert_eq!(cx.statistics().values(), 2);
+        drop(held);
+        assert_eq!(cx.collect(&key).kept, 2);
+    });
+}
+
+#[test]
+fn many_small_tables_keep_and_lose_just_their_own_entries() {
+    let mut cx = Context::new();
+    let keys = cx.intern_all::<Int>((0..3000).map(Int));
+    let tables: Vec<_> = keys.iter().step_by(10).map(|&key| (key, SideTable::new(&cx))).collect();
+    for (key, table) in &tables {
+        table.get_or_insert_with(&cx, *key, || cx.intern(Int(cx.get(*key).0 + 10_000)));
+    }
+    assert_eq!(cx.collect(&keys[..1005]).kept, 1005 + 101);
+    assert_eq!(tables.iter().filter(|(key, table)| table.get(&cx, *key).is_some()).count(), 101);
+}

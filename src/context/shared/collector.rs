@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 
 use crate::Context;
 use crate::sync::Ordering::Relaxed;
-use crate::sync::{AtomicU64, Mutex, THREADED};
+use crate::sync::{AtomicU64, ForkWatch, Mutex, SystemThread, THREADED, Work, main_stack_size};
 use crate::uniquer::{Collected, Lender, Outcome};
 
 /// Below this, a collection costs more than the memory is worth.
@@ -14,10 +14,16 @@ const LEAST_GROWTH: u64 = 1 << 20;
 
 pub(super) type Report = Box<dyn Fn(Collected) + Send + Sync>;
 
+pub(super) struct Settings {
+    pub(super) growth_factor: f64,
+    pub(super) report: Option<Report>,
+    pub(super) stack_size: Option<usize>,
+}
+
 pub(super) struct Collector {
     pub(super) lender: Lender<Context>,
-    growth_factor: f64,
-    report: Option<Report>,
+    settings: Settings,
+    forks: ForkWatch,
     /// The growth at which the end of a lease should look at `schedule`. It is a hint, so every access is relaxed.
     alarm: AtomicU64,
     schedule: Mutex<Schedule>,
@@ -29,20 +35,28 @@ struct Schedule {
     is_requested: bool,
     /// Whether a thread has taken it on to collect for as long as one is due.
     is_attended: bool,
+    /// That thread, once it has begun.
+    attendant: Option<SystemThread>,
     is_closed: bool,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Collector {
     #[inline]
-    pub(super) fn new(cx: Context, growth_factor: f64, report: Option<Report>) -> Self {
-        let allowance = allowance(growth_factor, 0);
-        let schedule =
-            Schedule { allowance, is_requested: false, is_attended: false, is_closed: false, thread: None };
+    pub(super) fn new(cx: Context, settings: Settings) -> Self {
+        let allowance = allowance(settings.growth_factor, 0);
+        let schedule = Schedule {
+            allowance,
+            is_requested: false,
+            is_attended: false,
+            attendant: None,
+            is_closed: false,
+            thread: None,
+        };
         Self {
             lender: Lender::new(cx),
-            growth_factor,
-            report,
+            settings,
+            forks: ForkWatch::begun(),
             alarm: AtomicU64::new(allowance),
             schedule: Mutex::new(schedule),
         }
@@ -51,6 +65,14 @@ impl Collector {
     /// Changes the schedule, and keeps the alarm in step with it.
     fn reschedule<R>(&self, change: impl FnOnce(&mut Schedule) -> R) -> R {
         let mut schedule = self.schedule.lock();
+        if self.forks.has_forked() {
+            // The handle names a thread of the parent, or by now another of the child's.
+            std::mem::forget(schedule.thread.take());
+            if !schedule.attendant.is_some_and(|thread| self.forks.came_along(thread)) {
+                schedule.is_requested |= std::mem::take(&mut schedule.is_attended);
+            }
+            self.forks.begin_again();
+        }
         let result = change(&mut schedule);
         let alarm = match *schedule {
             Schedule { is_attended: true, .. } => u64::MAX,
@@ -68,8 +90,11 @@ impl Collector {
     #[inline]
     fn collect(&self) -> Option<Collected> {
         let on_own = |Outcome { collected, live_bytes }| {
-            self.reschedule(|schedule| schedule.allowance = allowance(self.growth_factor, live_bytes));
-            if let Some(report) = &self.report {
+            self.reschedule(|schedule| {
+                schedule.allowance = allowance(self.settings.growth_factor, live_bytes)
+            });
+            if let Some(report) = &self.settings.report {
+                let _users = Work::Users.begin();
                 report(collected);
             }
         };
@@ -88,7 +113,7 @@ impl Collector {
 
     #[inline]
     pub(super) fn start_if_due(self: &Arc<Self>) {
-        if self.lender.growth() >= self.alarm.load(Relaxed) {
+        if self.lender.growth() >= self.alarm.load(Relaxed) || self.forks.has_forked() {
             self.start();
         }
     }
@@ -103,7 +128,7 @@ impl Collector {
             return;
         }
         // A destructor's panic during another panic would abort.
-        if self.lender.is_lent() || thread::panicking() {
+        if self.lender.oldest_loan().is_some() || thread::panicking() {
             self.reschedule(|schedule| schedule.is_attended = false);
         } else {
             self.attend();
@@ -115,20 +140,23 @@ impl Collector {
         // Under the lock, so that the thread can't end and be followed by another before its handle is stored.
         let mut schedule = self.schedule.lock();
         let (collector, previous) = (Arc::clone(self), schedule.thread.take());
-        let started = thread::Builder::new().name("ipse-collector".into()).spawn(move || {
-            // So that joining the newest thread joins them all.
-            let _ = previous.map(JoinHandle::join);
-            collector.attend();
-        });
+        let stack_size = self.settings.stack_size.unwrap_or_else(main_stack_size);
+        let started =
+            thread::Builder::new().name("ipse-collector".into()).stack_size(stack_size).spawn(move || {
+                // So that joining the newest thread joins them all.
+                let _ = previous.map(JoinHandle::join);
+                collector.attend();
+            });
         schedule.thread = started.ok();
         schedule.thread.is_some()
     }
 
     #[inline]
     fn attend(&self) {
-        let mut is_able = true;
+        let (mut is_able, _ours) = (true, Work::Ours.begin());
         while self.reschedule(|schedule| {
             schedule.is_attended = is_able && self.is_due(schedule);
+            schedule.attendant = schedule.is_attended.then(SystemThread::current);
             schedule.is_requested &= !schedule.is_attended;
             schedule.is_attended
         }) {
@@ -143,10 +171,10 @@ impl Collector {
             return;
         }
         self.lender.close();
-        let mut schedule = self.schedule.lock();
-        schedule.is_closed = true;
-        let thread = schedule.thread.take();
-        drop(schedule);
+        let thread = self.reschedule(|schedule| {
+            schedule.is_closed = true;
+            schedule.thread.take()
+        });
         // A report or a destructor may drop the last reference to the shared context, on that very thread.
         if let Some(thread) = thread.filter(|_| !self.lender.is_collecting_on_this_thread()) {
             let _ = thread.join();

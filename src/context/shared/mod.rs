@@ -6,8 +6,9 @@ mod root;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Duration;
 
-use collector::{Collector, Report};
+use collector::{Collector, Settings};
 pub use root::Root;
 
 use super::{AnyKind, Context};
@@ -70,7 +71,11 @@ impl SharedContext {
 
     /// Starts one with other settings than the defaults.
     pub fn builder() -> SharedContextBuilder {
-        SharedContextBuilder { growth_factor: DEFAULT_GROWTH_FACTOR, report: None }
+        SharedContextBuilder(Settings {
+            growth_factor: DEFAULT_GROWTH_FACTOR,
+            report: None,
+            stack_size: None,
+        })
     }
 
     /// Lends the context. A collection can't finish while a lease from before it is open, so end each one when its
@@ -78,6 +83,12 @@ impl SharedContext {
     #[inline]
     pub fn lease(&self) -> Lease<'_> {
         Lease { loan: self.0.lender.lend(), after: AfterLease(&self.0) }
+    }
+
+    /// How long the oldest of the open leases has been open, if there is one. No collection can finish until it ends, so
+    /// an age that keeps growing means a lease that is stuck or was leaked.
+    pub fn oldest_lease_age(&self) -> Option<Duration> {
+        self.0.lender.oldest_loan()
     }
 
     /// Collects now, on this thread, while other threads' leases go on. It waits for the leases that are open to end,
@@ -113,10 +124,7 @@ impl std::panic::RefUnwindSafe for SharedContext {}
 
 /// The settings of a [`SharedContext`].
 #[must_use]
-pub struct SharedContextBuilder {
-    growth_factor: f64,
-    report: Option<Report>,
-}
+pub struct SharedContextBuilder(Settings);
 
 impl SharedContextBuilder {
     /// Collects when the values take this many times the memory that the last collection left, and have grown by at
@@ -127,27 +135,34 @@ impl SharedContextBuilder {
     #[track_caller]
     pub fn growth_factor(mut self, factor: f64) -> Self {
         assert!(factor > 1.0, "the growth factor must be more than 1, and is {factor}");
-        self.growth_factor = factor;
+        self.0.growth_factor = factor;
         self
     }
 
-    /// Calls `report` at the end of every collection, on the thread that ran it.
+    /// Calls `report` at the end of every collection, on the thread that ran it, also if a destructor has panicked.
     pub fn on_collection(mut self, report: impl Fn(Collected) + Send + Sync + 'static) -> Self {
-        self.report = Some(Box::new(report));
+        self.0.report = Some(Box::new(report));
+        self
+    }
+
+    /// The stack size of the thread that collects, in bytes. A `Trace` recurses through boxes, so deep data needs a
+    /// large one. The default is what the system allows a main thread, and at least 8 MiB.
+    pub fn stack_size(mut self, bytes: usize) -> Self {
+        self.0.stack_size = Some(bytes);
         self
     }
 
     /// Takes over `cx`.
     #[inline]
     pub fn build(self, cx: Context) -> SharedContext {
-        SharedContext(Arc::new(Collector::new(cx, self.growth_factor, self.report)))
+        SharedContext(Arc::new(Collector::new(cx, self.0)))
     }
 }
 
 impl fmt::Debug for SharedContextBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SharedContextBuilder")
-            .field("growth_factor", &self.growth_factor)
+            .field("growth_factor", &self.0.growth_factor)
             .finish_non_exhaustive()
     }
 }

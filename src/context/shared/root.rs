@@ -59,7 +59,7 @@ impl<T: Trace + Send + Sync + 'static> Root<T> {
 impl<T: Trace + Send + Sync + 'static> Drop for Root<T> {
     fn drop(&mut self) {
         if let Some(collector) = self.collector.upgrade() {
-            self.rooted.retire(&collector.lender);
+            drop(self.rooted.retire(&collector.lender));
         }
     }
 }

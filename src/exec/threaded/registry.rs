@@ -12,8 +12,8 @@ use super::seat::Seat;
 use super::sleep::{Alarm, Sleepers};
 use crate::exec::builder::Host;
 use crate::exec::{PoolBuilder, Worker};
-use crate::sync::threads::{Arc, AtomicBool, ForkWatch, JoinHandle, ThreadBuilder, Weak};
-use crate::sync::{AtomicPtr, Mutex, Ordering, yield_now};
+use crate::sync::threads::{Arc, AtomicBool, JoinHandle, ThreadBuilder, Weak};
+use crate::sync::{AtomicPtr, ForkWatch, Mutex, Ordering, yield_now};
 
 /// The index of every thread that calls from outside.
 const GUEST: usize = 0;

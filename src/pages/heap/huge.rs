@@ -51,6 +51,15 @@ impl Source {
     }
 }
 
+/// The blocks that are left hold counted values, and keep no more than their own memory.
+impl Drop for Source {
+    fn drop(&mut self) {
+        if let Some(Lender(chunks)) = self.lender.get_mut() {
+            chunks.lock().outlive_context();
+        }
+    }
+}
+
 impl Lender {
     /// # Safety
     /// `block` came from this lender with this size, and is not used again.
@@ -71,6 +80,8 @@ struct Chunks {
     holes: BTreeMap<(usize, Address), Vec<usize>>,
     /// The newest chunk, and the offset from which it has never been used.
     fresh: Option<(Address, usize)>,
+    /// Whether no hole will be filled again.
+    has_outlived_context: bool,
 }
 
 impl Chunks {
@@ -114,6 +125,9 @@ impl Chunks {
                 chunk.hole_sizes.push(size);
             }
             self.holes.entry((size, address)).or_default().push(offset);
+            if self.has_outlived_context && chunk.used <= chunk.used_when_trimmed / 2 {
+                self.trim(address);
+            }
             return None;
         }
         chunk.hole_sizes.iter().for_each(|&size| _ = self.holes.remove(&(size, address)));
@@ -124,24 +138,33 @@ impl Chunks {
     /// Gives back the memory under one chunk's holes, if it is mostly holes. Returns where to go on.
     fn trim_first_from(&mut self, from: Address) -> Option<Address> {
         let (&address, chunk) = self.all.range_mut(from..).next()?;
-        if chunk.used < CHUNK / 2 && std::mem::take(&mut chunk.has_new_holes) {
-            let of_size = |&size: &usize| {
-                self.holes
-                    .get(&(size, address))
-                    .into_iter()
-                    .flatten()
-                    .map(move |&offset| offset..offset + size)
-            };
-            let mut holes: Vec<_> = chunk.hole_sizes.iter().flat_map(of_size).collect();
-            holes.sort_unstable_by_key(|hole| hole.start);
-            // Otherwise the system would soon make the page whole again.
-            chunk.advise(libc::MADV_NOHUGEPAGE);
-            for run in holes.chunk_by(|first, second| first.end == second.start) {
-                // SAFETY: these are holes, and nobody can take them while we hold the lock.
-                unsafe { chunk.discard(run[0].start..run[run.len() - 1].end) };
-            }
+        if chunk.used < CHUNK / 2 && chunk.has_new_holes {
+            self.trim(address);
         }
         Some(Address(address.0 + CHUNK))
+    }
+
+    fn outlive_context(&mut self) {
+        self.has_outlived_context = true;
+        Vec::from_iter(self.all.keys().copied()).into_iter().for_each(|address| self.trim(address));
+    }
+
+    /// Gives back the memory under a chunk's holes, and under what it has never used.
+    fn trim(&mut self, address: Address) {
+        let chunk = self.all.get_mut(&address).expect("only listed chunks are trimmed");
+        (chunk.has_new_holes, chunk.used_when_trimmed) = (false, chunk.used);
+        let of_size = |&size: &usize| {
+            self.holes.get(&(size, address)).into_iter().flatten().map(move |&offset| offset..offset + size)
+        };
+        let unused = self.fresh.filter(|&(newest, _)| newest == address).map(|(_, offset)| offset..CHUNK);
+        let mut holes: Vec<_> = chunk.hole_sizes.iter().flat_map(of_size).chain(unused).collect();
+        holes.sort_unstable_by_key(|hole| hole.start);
+        // Otherwise the system would soon make the page whole again.
+        chunk.advise(libc::MADV_NOHUGEPAGE);
+        for run in holes.chunk_by(|first, second| first.end == second.start) {
+            // SAFETY: no block lies there, and nobody can take one while we hold the lock.
+            unsafe { chunk.discard(run[0].start..run[run.len() - 1].end) };
+        }
     }
 }
 
@@ -151,6 +174,7 @@ struct Chunk {
     used: usize,
     hole_sizes: Vec<usize>,
     has_new_holes: bool,
+    used_when_trimmed: usize,
 }
 
 // SAFETY: a mapping belongs to the process, not to a thread.
@@ -172,7 +196,8 @@ impl Chunk {
             libc::munmap(wide.byte_add(before + CHUNK), CHUNK - before);
             NonNull::new(wide.byte_add(before))?.cast()
         };
-        let chunk = Self { start, used: 0, hole_sizes: Vec::new(), has_new_holes: false };
+        let chunk =
+            Self { start, used: 0, hole_sizes: Vec::new(), has_new_holes: false, used_when_trimmed: CHUNK };
         chunk.advise(libc::MADV_HUGEPAGE);
         Some(chunk)
     }

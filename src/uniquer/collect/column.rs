@@ -5,6 +5,7 @@ use std::mem::MaybeUninit;
 use std::ptr::{self, NonNull};
 use std::sync::{Arc, Weak};
 
+use super::columns::{ListedColumn, PinnedColumn};
 use super::swept::Swept;
 use crate::pages::{ByPage, Id, PageNumber, Position, SLOTS_PER_PAGE, Stamp};
 use crate::refcount::FirstPanic;
@@ -77,6 +78,8 @@ struct Sheets<V> {
     home: Stamp,
     /// Each is null, or a box that this owns.
     by_page: ByPage<AtomicPtr<Sheet<V>>>,
+    /// Those that have a sheet, so that a collection needn't look through the rest.
+    pages: Mutex<Vec<PageNumber>>,
     owns: PhantomData<(Box<V>, *mut V)>,
 }
 
@@ -110,8 +113,12 @@ impl<V> Sheets<V> {
                 |_| Entry { key: AtomicU64::new(EMPTY), data: UnsafeCell::new(MaybeUninit::uninit()) };
             let new = || Box::into_raw((0..SLOTS_PER_PAGE).map(empty).collect::<Box<[Entry<V>]>>()).cast();
             // Relaxed: the array's lock orders it. Release: pairs with the load in `sheet`.
-            self.by_page
-                .change(page, |sheet| sheet.load(Relaxed).is_null().then(|| sheet.store(new(), Release)));
+            self.by_page.change(page, |sheet| {
+                sheet.load(Relaxed).is_null().then(|| {
+                    sheet.store(new(), Release);
+                    self.pages.lock().push(page);
+                })
+            });
         }
         self.entry(page, position).expect("a sheet stays while its page has a live value").fill(key, data)
     }
@@ -119,7 +126,8 @@ impl<V> Sheets<V> {
 
 impl<V> Drop for Sheets<V> {
     fn drop(&mut self) {
-        let sheets = (0..self.by_page.capacity()).filter_map(|page| self.sheet(PageNumber::new(page)));
+        let pages = std::mem::take(self.pages.get_mut());
+        let sheets = pages.into_iter().filter_map(|page| self.sheet(page));
         // SAFETY: we own these boxes. They are gathered first, so that one destructor's panic doesn't leak the rest.
         drop(sheets.map(|sheet| unsafe { Box::from_raw(sheet.as_ptr()) }).collect::<Vec<_>>());
     }
@@ -130,7 +138,12 @@ pub(crate) struct Column<V>(Arc<Sheets<V>>);
 
 impl<V: Trace + Send + Sync + 'static> Column<V> {
     pub(crate) fn new(uniquer: &Store) -> Self {
-        let sheets = Arc::new(Sheets { home: uniquer.identity, by_page: ByPage::new(), owns: PhantomData });
+        let sheets = Arc::new(Sheets {
+            home: uniquer.identity,
+            by_page: ByPage::new(),
+            pages: Mutex::default(),
+            owns: PhantomData,
+        });
         uniquer.columns.register(Box::new(Arc::downgrade(&sheets)));
         Self(sheets)
     }
@@ -157,23 +170,10 @@ impl<V: Trace + Send + Sync + 'static> Column<V> {
     }
 }
 
-/// A side table that a collection keeps for as long as it runs. It is a trait object, so that a program without side
-/// tables has no `Arc` in it.
-pub(super) trait PinnedColumn: Send {
-    fn entry(&self, key: Id) -> Option<&dyn Trace>;
-
-    /// Hides the entries of dead values.
-    fn unlist(&mut self, pages: &[Swept]);
-
-    /// Drops what `unlist` hid.
-    ///
-    /// # Safety
-    /// Every borrow of the uniquer that began before `unlist` ended has ended.
-    unsafe fn destroy(&mut self, pages: &[Swept], panics: &mut FirstPanic);
-}
-
 struct Pinned<V> {
     sheets: Arc<Sheets<V>>,
+    /// The entries of dead values.
+    hidden: Vec<NonNull<Entry<V>>>,
     /// The sheets of closed pages, which `sheets` no longer owns.
     removed: Vec<NonNull<Sheet<V>>>,
 }
@@ -182,48 +182,49 @@ struct Pinned<V> {
 unsafe impl<V: Send + Sync> Send for Pinned<V> {}
 
 impl<V: Trace + Send + Sync> PinnedColumn for Pinned<V> {
+    fn pages(&self) -> Vec<PageNumber> {
+        self.sheets.pages.lock().clone()
+    }
+
     fn entry(&self, key: Id) -> Option<&dyn Trace> {
         self.sheets.get(key).map(|data| data as &dyn Trace)
     }
 
     fn unlist(&mut self, pages: &[Swept]) {
-        for &Swept { page, dead, is_closed } in pages {
-            if is_closed && let Some(sheet) = self.sheets.sheet(page.number()) {
-                // Relaxed: the end of the collection publishes it.
-                self.sheets.by_page.change(page.number(), |row| row.store(ptr::null_mut(), Relaxed));
-                self.removed.push(sheet);
-            }
-            for entry in dead.filter_map(|position| self.sheets.entry(page.number(), position)) {
+        let sheets = &*self.sheets;
+        let swept = |page: PageNumber| {
+            pages.binary_search_by_key(&page.get(), |swept| swept.page.number().get()).ok()
+        };
+        for &Swept { page, dead, is_closed } in
+            self.pages().into_iter().filter_map(swept).map(|at| &pages[at])
+        {
+            for entry in dead.filter_map(|position| sheets.entry(page.number(), position)) {
                 // Relaxed, twice: nobody fills the entry of a dead value, and the end of the collection publishes this.
                 if entry.key.load(Relaxed) != EMPTY {
                     entry.key.store(DEAD, Relaxed);
+                    self.hidden.push(NonNull::from(entry));
                 }
             }
+            if is_closed {
+                self.removed.extend(sheets.sheet(page.number()));
+                // Relaxed: the end of the collection publishes it.
+                sheets.by_page.change(page.number(), |row| row.store(ptr::null_mut(), Relaxed));
+            }
         }
+        sheets.pages.lock().retain(|&page| sheets.sheet(page).is_some());
     }
 
-    unsafe fn destroy(&mut self, pages: &[Swept], panics: &mut FirstPanic) {
-        let mut clear = |entry: &Entry<V>| {
-            // Relaxed: the wait for borrows orders it after the entry was filled.
-            if entry.key.load(Relaxed) != EMPTY {
-                // SAFETY: it holds the data of a dead value, which nobody can reach or is still reading.
-                panics.catch(|| unsafe { entry.clear() });
-            }
-        };
-        for &Swept { page, dead, .. } in pages {
-            dead.filter_map(|position| self.sheets.entry(page.number(), position)).for_each(&mut clear);
+    unsafe fn destroy(&mut self, panics: &mut FirstPanic) {
+        for entry in self.hidden.drain(..) {
+            // SAFETY: its sheet is the table's or ours. It holds the data of a dead value, which nobody can reach or is
+            // still reading.
+            panics.catch(|| unsafe { entry.as_ref().clear() });
         }
         for sheet in self.removed.drain(..) {
             // SAFETY: it was a box of the table's, and nobody can reach it or is still reading it.
-            unsafe { Box::from_raw(sheet.as_ptr()) }.iter().for_each(&mut clear);
+            panics.catch(|| drop(unsafe { Box::from_raw(sheet.as_ptr()) }));
         }
     }
-}
-
-/// A side table that may have been dropped.
-trait ListedColumn: Send {
-    fn is_dropped(&self) -> bool;
-    fn pin(&self) -> Option<Box<dyn PinnedColumn>>;
 }
 
 impl<V: Trace + Send + Sync + 'static> ListedColumn for Weak<Sheets<V>> {
@@ -232,40 +233,6 @@ impl<V: Trace + Send + Sync + 'static> ListedColumn for Weak<Sheets<V>> {
     }
 
     fn pin(&self) -> Option<Box<dyn PinnedColumn>> {
-        Some(Box::new(Pinned { sheets: self.upgrade()?, removed: Vec::new() }))
-    }
-}
-
-/// A uniquer's side tables.
-#[derive(Default)]
-pub(in crate::uniquer) struct Columns(Mutex<Listing>);
-
-#[derive(Default)]
-struct Listing {
-    listed: Vec<Box<dyn ListedColumn>>,
-    /// From the start of a collection until it marks, every table is kept: a borrow may have read handles from it.
-    pinned: Option<Vec<Box<dyn PinnedColumn>>>,
-}
-
-impl Columns {
-    fn register(&self, column: Box<dyn ListedColumn>) {
-        let listing = &mut *self.0.lock();
-        if listing.listed.len() == listing.listed.capacity() {
-            listing.listed.retain(|column| !column.is_dropped());
-            listing.listed.reserve(listing.listed.len());
-        }
-        if let Some(pinned) = &mut listing.pinned {
-            pinned.extend(column.pin());
-        }
-        listing.listed.push(column);
-    }
-
-    pub(super) fn pin_all(&self) {
-        let listing = &mut *self.0.lock();
-        listing.pinned = Some(listing.listed.iter().filter_map(|column| column.pin()).collect());
-    }
-
-    pub(super) fn take_pinned(&self) -> Vec<Box<dyn PinnedColumn>> {
-        self.0.lock().pinned.take().unwrap_or_default()
+        Some(Box::new(Pinned { sheets: self.upgrade()?, hidden: Vec::new(), removed: Vec::new() }))
     }
 }

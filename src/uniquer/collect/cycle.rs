@@ -44,6 +44,8 @@ pub(super) enum Phase {
     Idle,
     /// With the values that other threads need, and that the collector has yet to look at.
     Marking(Vec<Id>),
+    /// Something that it had to hear of went unseen, so it must start again.
+    Spoiled,
     /// With the verdict, which is final.
     Sweeping(Doomed),
 }
@@ -65,16 +67,20 @@ impl Cycle {
         id.stamp() == Stamp::from_high_bits(self.young.load(Relaxed))
     }
 
+    /// Keeps a collection that is marking from freeing anything.
+    pub(super) fn spoil(&self) {
+        if let phase @ Phase::Marking(_) = &mut *self.phase() {
+            *phase = Phase::Spoiled;
+        }
+    }
+
     pub(super) fn phase(&self) -> impl DerefMut<Target = Phase> {
         self.phase.lock()
     }
 }
 
 /// Ends the collection's hold on lookups when it is dropped, also if a user's `Trace` has panicked.
-pub(super) struct Running<'a> {
-    store: &'a Store,
-    afterwards: Mode,
-}
+pub(super) struct Running<'a>(&'a Store);
 
 impl Store {
     pub(super) fn begin_cycle(&self) -> Running<'_> {
@@ -92,7 +98,7 @@ impl Store {
             let with_holders = page.counted().filter(|&position| page.counts(position).forget_upgrades());
             with_holders.for_each(|position| _ = self.admit(page.number().slot(position)));
         }
-        Running { store: self, afterwards: mode }
+        Running(self)
     }
 
     /// Whether the value at `index` may be used: the collection hasn't found it dead, and now never will.
@@ -112,7 +118,7 @@ impl Store {
             _ if !page.holds(id) => return false,
             Phase::Marking(needed) => needed.push(id),
             Phase::Sweeping(doomed) if doomed.contains(index) => return false,
-            Phase::Sweeping(_) => {}
+            Phase::Spoiled | Phase::Sweeping(_) => {}
             Phase::Idle => return true,
         }
         page.set_admitted(page.admitted().with(position));
@@ -120,12 +126,18 @@ impl Store {
     }
 }
 
+impl Store {
+    pub(super) fn end_cycle(&self) {
+        let _verdict = std::mem::replace(&mut *self.cycle.phase(), Phase::Idle);
+        // A view is made under the flag too, so clearing that empties the thread caches again.
+        self.set_mode(self.mode().not_collecting());
+        self.directory.set_open(true);
+        drop(self.columns.take_pinned());
+    }
+}
+
 impl Drop for Running<'_> {
     fn drop(&mut self) {
-        let _verdict = std::mem::replace(&mut *self.store.cycle.phase(), Phase::Idle);
-        // A view is made under the flag too, so clearing that empties the thread caches again.
-        self.store.set_mode(self.afterwards);
-        self.store.directory.set_open(true);
-        drop(self.store.columns.take_pinned());
+        self.0.end_cycle();
     }
 }

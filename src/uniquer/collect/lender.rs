@@ -2,12 +2,17 @@
 
 use std::marker::PhantomData;
 use std::ops::Deref;
+use std::sync::Arc;
+use std::time::Duration;
 
+use super::meter::Meter;
 use super::roots::{Epoch, Roots};
-use super::{Meter, NeverEnds, Outcome};
+use super::{NeverEnds, Outcome};
+use crate::refcount::FirstPanic;
 use crate::sync::Ordering::{Acquire, Release};
 use crate::sync::{
-    AtomicU32, AtomicU64, Backoff, CacheLine, LANES, Mutex, SystemThread, lane_of_this_thread,
+    AtomicU32, AtomicU64, Backoff, CacheLine, ForkWatch, LANES, Moment, Mutex, SystemThread, Work,
+    lane_of_this_thread,
 };
 use crate::uniquer::{Trace, Tracer, Uniquer};
 
@@ -25,6 +30,7 @@ pub(crate) trait Host {
 struct OpenLoan {
     epoch: Epoch,
     thread: SystemThread,
+    began: Moment,
 }
 
 /// Collections take turns.
@@ -45,8 +51,13 @@ pub(crate) struct Lender<H> {
     turns: Mutex<Turns>,
     /// Not zero once the owner is going. A loan that is still open may then have been leaked.
     is_closing: AtomicU32,
+    meter: Arc<Meter>,
+    forks: ForkWatch,
     pub(super) roots: Roots,
 }
+
+// A panic leaves its lists and its turns as they should be.
+impl<H> std::panic::RefUnwindSafe for Lender<H> {}
 
 /// A borrow of a lender's host. It stays on its thread, so that a collection can tell that it would wait for itself.
 pub(crate) struct Loan<'a, H> {
@@ -59,7 +70,8 @@ pub(crate) struct Loan<'a, H> {
 impl<H: Host> Lender<H> {
     pub(crate) fn new(host: H) -> Self {
         host.uniquer().owner.assert_current();
-        host.uniquer().meter.get_or_init(Meter::new);
+        let meter = Arc::new(Meter::new());
+        host.uniquer().growth.set(Box::new(Box::new(Arc::clone(&meter))));
         Self {
             host,
             // Zero is left to stand for none.
@@ -67,6 +79,8 @@ impl<H: Host> Lender<H> {
             loans: std::array::from_fn(|_| CacheLine::default()),
             turns: Mutex::default(),
             is_closing: AtomicU32::new(0),
+            meter,
+            forks: ForkWatch::begun(),
             roots: Roots::default(),
         }
     }
@@ -76,17 +90,19 @@ impl<H: Host> Lender<H> {
         Epoch(self.epoch.load(Acquire))
     }
 
-    /// For the mode and the meter alone, which a collection never takes away.
+    /// Without a loan, it is only for the mode and the cycle, which a collection never takes away.
     pub(super) fn uniquer(&self) -> &Uniquer<H::Erased> {
         self.host.uniquer()
     }
 
     #[inline]
     pub(crate) fn lend(&self) -> Loan<'_, H> {
-        let (lane, thread) = (&self.loans[lane_of_this_thread()].0, SystemThread::current());
+        self.notice_fork();
+        let (lane, thread, began) =
+            (&self.loans[lane_of_this_thread()].0, SystemThread::current(), Moment::now());
         let mut loans = lane.lock();
         // Under the lock: a collector either finds this loan, or has let go of the lock after all that it did so far.
-        let open = OpenLoan { epoch: self.epoch(), thread };
+        let open = OpenLoan { epoch: self.epoch(), thread, began };
         loans.push(open);
         Loan { lender: self, lane, open, not_send: PhantomData }
     }
@@ -95,14 +111,45 @@ impl<H: Host> Lender<H> {
         self.loans.iter().any(|lane| lane.lock().iter().any(&is_wanted))
     }
 
-    pub(crate) fn is_lent(&self) -> bool {
-        self.any_loan(|_| true)
+    /// How long the oldest loan has been open.
+    pub(crate) fn oldest_loan(&self) -> Option<Duration> {
+        self.notice_fork();
+        let began =
+            self.loans.iter().filter_map(|lane| lane.lock().iter().map(|loan| loan.began).min()).min()?;
+        Some(Moment::now().since(began))
+    }
+
+    /// In the child of a `fork`, ends the loans and the collection of the threads that were left behind.
+    #[inline]
+    pub(super) fn notice_fork(&self) {
+        if self.forks.has_forked() {
+            self.recover_from_fork();
+        }
+    }
+
+    #[cold]
+    fn recover_from_fork(&self) {
+        let mut turns = self.turns.lock();
+        if !self.forks.has_forked() {
+            return;
+        }
+        self.loans.iter().for_each(|lane| lane.lock().retain(|loan| self.forks.came_along(loan.thread)));
+        if turns.collector.take_if(|collector| !self.forks.came_along(*collector)).is_some() {
+            // The fork waited until it was waiting or in a user's code. Before its verdict that is as if a `Trace` had
+            // panicked. Afterwards it may leak what it was dropping, and its borrow keeps the host from being dropped.
+            // SAFETY: it was left behind.
+            unsafe { self.roots.unlock_traced() };
+            // Dropping a table here would run its destructors under our lock.
+            std::mem::forget(self.uniquer().columns.take_pinned());
+            self.uniquer().end_cycle();
+        }
+        self.forks.begin_again();
     }
 
     /// The bytes inserted since the last collection began.
     #[inline]
     pub(crate) fn growth(&self) -> u64 {
-        self.uniquer().meter.get().map_or(0, Meter::bytes)
+        self.meter.bytes()
     }
 
     /// Makes collections give up rather than wait for a loan.
@@ -112,6 +159,7 @@ impl<H: Host> Lender<H> {
     }
 
     pub(crate) fn is_collecting_on_this_thread(&self) -> bool {
+        self.notice_fork();
         self.turns.lock().collector == Some(SystemThread::current())
     }
 
@@ -119,7 +167,8 @@ impl<H: Host> Lender<H> {
     ///
     /// Gives `None` at once if the thread has a loan or is collecting, since it would wait for itself.
     pub(crate) fn collect(&self, on_own: impl FnOnce(Outcome)) -> Option<Outcome> {
-        let thread = SystemThread::current();
+        self.notice_fork();
+        let (thread, _ours) = (SystemThread::current(), Work::Ours.begin());
         if self.any_loan(|loan| loan.thread == thread) {
             return None;
         }
@@ -132,22 +181,27 @@ impl<H: Host> Lender<H> {
                 (_, Some(_)) => drop(turns),
                 (_, None) => break,
             }
-            backoff.pause();
+            pause(&mut backoff);
             turns = self.turns.lock();
         }
         turns.collector = Some(thread);
         turns.begun += 1;
         drop(turns);
         let mut turn = Turn { turns: &self.turns, outcome: None };
-        self.uniquer().meter.get().inspect(|meter| meter.reset());
+        self.meter.reset();
         let trace_roots = |mark: &mut dyn FnMut(_)| {
             self.roots.trace(self.epoch(), mark);
-            Tracer::run(&self.host.roots(), mark);
+            Tracer::run(&self.host.roots(), &mut |id| mark(id));
         };
+        let mut panics = FirstPanic::default();
         // SAFETY: we have the turn, and every other borrow of the uniquer is a loan.
-        turn.outcome =
-            unsafe { self.uniquer().collect_beside_borrows(trace_roots, || self.wait_for_loans()) }.ok();
-        turn.outcome.inspect(|&outcome| on_own(outcome))
+        turn.outcome = unsafe {
+            self.uniquer().collect_beside_borrows(trace_roots, || self.wait_for_loans(), &mut panics)
+        }
+        .ok();
+        let outcome = turn.outcome.inspect(|&outcome| on_own(outcome));
+        panics.resume();
+        outcome
     }
 
     fn wait_for_loans(&self) -> Result<(), NeverEnds> {
@@ -164,9 +218,14 @@ impl<H: Host> Lender<H> {
             if is_closing || self.any_loan(|loan| loan.thread == thread) {
                 return Err(NeverEnds);
             }
-            backoff.pause();
+            pause(&mut backoff);
         }
     }
+}
+
+fn pause(backoff: &mut Backoff) {
+    let _waiting = Work::Waiting.begin();
+    backoff.pause();
 }
 
 /// Lets the next collection begin when it is dropped, also after a panic.
@@ -204,7 +263,9 @@ impl<H> Drop for Loan<'_, H> {
     #[inline]
     fn drop(&mut self) {
         let mut loans = self.lane.lock();
-        let at = loans.iter().rposition(|&open| open == self.open).expect("a loan is listed until it ends");
-        loans.swap_remove(at);
+        // It is missing only if a `fork` took it for that of a thread that was left behind.
+        if let Some(at) = loans.iter().rposition(|&open| open == self.open) {
+            loans.swap_remove(at);
+        }
     }
 }

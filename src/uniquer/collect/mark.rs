@@ -1,12 +1,14 @@
 //! Finds the values that nothing needs.
 
-use super::column::PinnedColumn;
+use super::columns::{Pinned, PinnedColumn};
 use super::cycle::{Doomed, Phase};
 use super::{Collected, Outcome};
 use crate::hash::HashMap;
 use crate::pages::{Id, Position};
 use crate::refcount::{Counts, Page};
-use crate::uniquer::{Trace, Tracer, Uniquer};
+use crate::sync::Work;
+use crate::uniquer::Uniquer;
+use crate::uniquer::trace::{self, Allocation, Growth, Trace, Tracer, Visitor};
 
 /// A longer list of admitted values is taken out and looked at with the lock let go.
 const CHECKED_UNDER_LOCK: usize = 256;
@@ -37,6 +39,7 @@ pub(super) struct Marker<'a, E: ?Sized> {
     counted: Vec<Counted>,
     values: usize,
     live_bytes: usize,
+    shared: trace::Counted,
 }
 
 impl<'a, E: Trace + ?Sized> Marker<'a, E> {
@@ -44,8 +47,15 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
     pub(super) fn new(uniquer: &'a Uniquer<E>) -> Self {
         let pages: Vec<_> = uniquer.directory.pages().collect();
         let doomed = Doomed::none(uniquer.directory.capacity());
-        let mut marker =
-            Self { uniquer, doomed, pending: Vec::new(), counted: Vec::new(), values: 0, live_bytes: 0 };
+        let mut marker = Self {
+            uniquer,
+            doomed,
+            pending: Vec::new(),
+            counted: Vec::new(),
+            values: 0,
+            live_bytes: 0,
+            shared: Default::default(),
+        };
         for page in pages {
             for id in page.ids() {
                 marker.values += 1;
@@ -76,8 +86,9 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
     }
 
     /// Marks all that is reachable, and makes the verdict final. Doomed values can no longer be upgraded then.
-    pub(super) fn finish(mut self) -> (Doomed, Vec<Box<dyn PinnedColumn>>, Outcome) {
-        let columns = self.uniquer.columns.take_pinned();
+    /// Gives `None` if the collection was spoiled.
+    pub(super) fn finish(mut self) -> Option<(Doomed, Vec<Box<dyn PinnedColumn>>, Outcome)> {
+        let columns = Pinned::index(self.uniquer.columns.take_pinned());
         let held: Vec<_> = self.counted.extract_if(.., |slot| slot.counts().is_held()).collect();
         held.into_iter().for_each(|slot| self.mark(slot.id()));
         // Needed only once an upgrade has got in the way.
@@ -86,7 +97,8 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
             self.mark_pending(&columns);
             let mut phase = self.uniquer.cycle.phase();
             let Phase::Marking(needed) = &mut *phase else {
-                unreachable!("only the collector changes the phase")
+                drop(phase);
+                return None;
             };
             if needed.len() > CHECKED_UNDER_LOCK || needed.iter().any(|id| self.doomed.contains(id.index())) {
                 let needed = std::mem::take(needed);
@@ -102,28 +114,30 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
         }
         let freed = self.doomed.len();
         let collected = Collected { freed, kept: self.values - freed };
-        (self.doomed, columns, Outcome { collected, live_bytes: self.live_bytes })
+        self.uniquer.growth().inspect(|growth| growth.start_from(std::mem::take(&mut self.shared)));
+        Some((self.doomed, columns.all, Outcome { collected, live_bytes: self.live_bytes }))
     }
 
-    fn mark_pending(&mut self, columns: &[Box<dyn PinnedColumn>]) {
-        let uniquer = self.uniquer;
+    fn mark_pending(&mut self, columns: &Pinned) {
+        let (uniquer, _users) = (self.uniquer, Work::Users.begin());
         while let Some((page, id)) = self.pending.pop() {
             // SAFETY: it was seen installed, and only we take values away.
-            let bytes = unsafe { trace(uniquer, columns, page, id, |child| self.mark(child)) };
+            let bytes = unsafe { trace(uniquer, columns, page, id, self) };
             if !uniquer.cycle.is_young(id) {
                 self.live_bytes = self.live_bytes.saturating_add(bytes);
             }
         }
     }
 
-    fn record_children(&self, columns: &[Box<dyn PinnedColumn>]) -> Children {
+    fn record_children(&self, columns: &Pinned) -> Children {
         let (mut record, mut pending) =
             (Children::default(), Vec::from_iter(self.counted.iter().map(|slot| slot.id())));
+        let _users = Work::Users.begin();
         while let Some(id) = pending.pop() {
             if let Some(page) = self.page_if_doomed(id).filter(|_| !record.contains_key(&id)) {
                 let first = pending.len();
                 // SAFETY: it was seen installed, and only we take values away.
-                unsafe { trace(self.uniquer, columns, page, id, |child| pending.push(child)) };
+                unsafe { trace(self.uniquer, columns, page, id, &mut |child| pending.push(child)) };
                 record.insert(id, pending[first..].to_vec());
             }
         }
@@ -156,6 +170,20 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
     }
 }
 
+impl<E: Trace + ?Sized> Visitor for Marker<'_, E> {
+    fn handle(&mut self, id: Id) {
+        self.mark(id);
+    }
+
+    fn share_of(&mut self, allocation: Allocation) -> usize {
+        allocation.share(|address| self.shared.is_new(address))
+    }
+
+    fn growth(&self) -> Option<&dyn Growth> {
+        self.uniquer.growth()
+    }
+}
+
 /// Visits the handles of a value and of its entries in side tables, which are needed just when it is. Returns their size.
 ///
 /// # Safety
@@ -163,16 +191,15 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
 #[inline]
 unsafe fn trace<E: Trace + ?Sized>(
     uniquer: &Uniquer<E>,
-    columns: &[Box<dyn PinnedColumn>],
+    columns: &Pinned,
     page: Page,
     id: Id,
-    mut visit: impl FnMut(Id),
+    visitor: &mut dyn Visitor,
 ) -> usize {
     // SAFETY: as the caller promises.
-    let own =
-        Tracer::run(unsafe { uniquer.erased_value(page, id) }, &mut visit).saturating_add(page.stride());
-    let entries = columns.iter().filter_map(|column| column.entry(id));
+    let own = Tracer::run(unsafe { uniquer.erased_value(page, id) }, visitor).saturating_add(page.stride());
+    let entries = columns.entries(id);
     entries.fold(own, |bytes, entry| {
-        bytes.saturating_add(Tracer::run(entry, &mut visit)).saturating_add(size_of_val(entry))
+        bytes.saturating_add(Tracer::run(entry, visitor)).saturating_add(size_of_val(entry))
     })
 }

@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 
-use super::column::PinnedColumn;
+use super::columns::PinnedColumn;
 use super::cycle::Doomed;
 use super::swept::Swept;
 use crate::hash::{HashMap, HashSet};
@@ -56,7 +56,7 @@ impl Store {
         // Before the slots are vacated, so that a slot's next value finds no entry.
         for mut column in columns {
             // SAFETY: as the caller promises.
-            unsafe { column.destroy(&pages, panics) };
+            unsafe { column.destroy(panics) };
             panics.catch(|| drop(column));
         }
         // SAFETY: as the caller promises. A view that leads to one of them has an earlier mode.

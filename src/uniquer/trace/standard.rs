@@ -1,66 +1,25 @@
-//! How a value tells the collector which handles it holds.
+//! `Trace` for the standard library's types.
 
+use std::any::TypeId;
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
-use std::fmt;
+use std::cell::{Cell, LazyCell, OnceCell, RefCell};
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
+use std::convert::Infallible;
+use std::ffi::{CStr, CString, OsStr, OsString};
 use std::marker::PhantomData;
-use std::num::NonZero;
-use std::ops::Range;
+use std::num::{NonZero, Saturating, Wrapping};
+use std::ops::{Bound, ControlFlow, Range, RangeFrom, RangeFull, RangeInclusive, RangeTo, RangeToInclusive};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::sync::atomic::*;
+use std::sync::{Arc, LazyLock, OnceLock};
+use std::time::{Duration, Instant, SystemTime};
 
 use smallvec::{Array, SmallVec};
 
-use crate::pages::Id;
+use super::{Trace, Tracer};
 use crate::refcount::{Strong, Weak};
-
-/// Something that may hold handles: an interned value, a field of one, or the roots of a collection.
-///
-/// [Derive it](derive@crate::Trace), since the derive can't miss a field. Write it by hand only for a
-/// container or a leaf of your own. A handle that is left out is not kept, and reading it after a collection
-/// panics; it is never unsafe.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` can't be searched for handles, since it doesn't implement `Trace`",
-    note = "add `#[derive(ipse::Trace)]` to the type, or `#[ipse(skip)]` to a field that holds no handle"
-)]
-pub trait Trace {
-    /// Calls `trace` on every part that may hold a handle, and reports the heap memory that `self` owns directly.
-    fn trace(&self, tracer: &mut Tracer<'_>);
-}
-
-/// What a [`Trace`] reports to.
-pub struct Tracer<'a> {
-    visit: &'a mut dyn FnMut(Id),
-    heap_bytes: usize,
-}
-
-impl Tracer<'_> {
-    /// Calls `visit` for each handle in `value`, and returns the heap bytes that it owns.
-    #[inline]
-    pub(crate) fn run(value: &(impl Trace + ?Sized), mut visit: impl FnMut(Id)) -> usize {
-        let mut tracer = Tracer { visit: &mut visit, heap_bytes: 0 };
-        value.trace(&mut tracer);
-        tracer.heap_bytes
-    }
-
-    #[inline]
-    pub(super) fn visit(&mut self, id: Id) {
-        (self.visit)(id);
-    }
-
-    /// Adds to the bytes that [`Statistics`](crate::Statistics) reports for the value being traced.
-    #[inline]
-    pub fn count_heap(&mut self, bytes: usize) {
-        self.heap_bytes = self.heap_bytes.saturating_add(bytes);
-    }
-}
-
-impl fmt::Debug for Tracer<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Tracer").finish_non_exhaustive()
-    }
-}
 
 macro_rules! leaves {
     ($($type:ty),*) => {$(
@@ -75,7 +34,11 @@ macro_rules! integer_leaves {
     ($($type:ty),*) => { leaves!($($type, NonZero<$type>),*); };
 }
 
-leaves!((), bool, char, f32, f64, str, std::path::Path);
+leaves!((), bool, char, f32, f64, str, Path, OsStr, CStr);
+leaves!(Duration, Instant, SystemTime, Ordering, Infallible, TypeId, RangeFull);
+leaves!(AtomicBool, AtomicU8, AtomicU16, AtomicU32, AtomicUsize, AtomicI8, AtomicI16, AtomicI32, AtomicIsize);
+#[cfg(target_has_atomic = "64")]
+leaves!(AtomicU64, AtomicI64);
 integer_leaves!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize);
 
 /// Implements `Trace` as `|this, tracer| body`.
@@ -93,21 +56,22 @@ macro_rules! traces {
 
 traces! {
     [T: ?Sized] PhantomData<T> => |_, _| ();
-    // A `Strong` is a root wherever it is kept, and a `Weak` keeps nothing.
-    [K] Strong<K> => |_, _| ();
+    [K] Strong<K> => |strong, tracer| tracer.visitor.counted_handle(Strong::id(strong));
+    // These keep nothing.
+    [T: ?Sized] std::rc::Weak<T> => |_, _| ();
+    [T: ?Sized] std::sync::Weak<T> => |_, _| ();
     [K] Weak<K> => |_, _| ();
     [] String => |text, tracer| tracer.count_heap(text.capacity());
-    [] std::path::PathBuf => |path, tracer| tracer.count_heap(path.capacity());
+    [] PathBuf => |path, tracer| tracer.count_heap(path.capacity());
+    [] OsString => |text, tracer| tracer.count_heap(text.capacity());
+    [] CString => |text, tracer| tracer.count_heap(text.count_bytes() + 1);
     [T: Trace + ?Sized] &T => |value, tracer| T::trace(value, tracer);
     [T: Trace + ?Sized] &mut T => |value, tracer| T::trace(value, tracer);
     [T: Trace + ?Sized] Box<T> => |value, tracer| boxed::<T>(value, tracer);
-    [T: Trace + ?Sized] Rc<T> => |value, tracer| boxed::<T>(value, tracer);
-    [T: Trace + ?Sized] Arc<T> => |value, tracer| boxed::<T>(value, tracer);
+    [T: Trace + ?Sized] Rc<T> => |value, tracer| tracer.shared::<T>(value, Rc::strong_count(value));
+    [T: Trace + ?Sized] Arc<T> => |value, tracer| tracer.shared::<T>(value, Arc::strong_count(value));
     [T: Trace + Copy] Cell<T> => |cell, tracer| cell.get().trace(tracer);
     [T: Trace + ?Sized] RefCell<T> => |cell, tracer| cell.borrow().trace(tracer);
-    // A lock that a panic has poisoned still holds its handles.
-    [T: Trace + ?Sized] Mutex<T> => |lock, tracer| lock.lock().unwrap_or_else(PoisonError::into_inner).trace(tracer);
-    [T: Trace + ?Sized] RwLock<T> => |lock, tracer| lock.read().unwrap_or_else(PoisonError::into_inner).trace(tracer);
     [T: Trace] OnceLock<T> => |cell, tracer| cell.get().trace(tracer);
     [T: Trace + ToOwned<Owned: Trace> + ?Sized] Cow<'_, T> => |value, tracer| match value {
         Cow::Borrowed(value) => value.trace(tracer),
@@ -117,12 +81,29 @@ traces! {
         collection(items, usize::from(items.spilled()) * items.capacity() * size_of::<A::Item>(), tracer)
     };
     [T: Trace] Range<T> => |range, tracer| (&range.start, &range.end).trace(tracer);
+    [T: Trace] RangeInclusive<T> => |range, tracer| (range.start(), range.end()).trace(tracer);
+    [T: Trace] RangeFrom<T> => |range, tracer| range.start.trace(tracer);
+    [T: Trace] RangeTo<T> => |range, tracer| range.end.trace(tracer);
+    [T: Trace] RangeToInclusive<T> => |range, tracer| range.end.trace(tracer);
+    [T: Trace] Bound<T> => |bound, tracer| if let Bound::Included(end) | Bound::Excluded(end) = bound { end.trace(tracer) };
+    [B: Trace, C: Trace] ControlFlow<B, C> => |flow, tracer| match flow {
+        ControlFlow::Break(value) => value.trace(tracer),
+        ControlFlow::Continue(value) => value.trace(tracer),
+    };
+    [T: Trace] Reverse<T> => |value, tracer| value.0.trace(tracer);
+    [T: Trace] Wrapping<T> => |value, tracer| value.0.trace(tracer);
+    [T: Trace] Saturating<T> => |value, tracer| value.0.trace(tracer);
+    [T: Trace] OnceCell<T> => |cell, tracer| cell.get().trace(tracer);
+    [T: Trace, F: FnOnce() -> T] LazyCell<T, F> => |cell, tracer| LazyCell::get(cell).trace(tracer);
+    [T: Trace, F: FnOnce() -> T] LazyLock<T, F> => |cell, tracer| LazyLock::get(cell).trace(tracer);
     [T: Trace] Option<T> => |value, tracer| value.as_slice().trace(tracer);
     [T: Trace, E: Trace] Result<T, E> => |result, tracer| (result.as_ref().ok(), result.as_ref().err()).trace(tracer);
     [T: Trace] [T] => |items, tracer| items.iter().for_each(|item| item.trace(tracer));
     [T: Trace, const N: usize] [T; N] => |items, tracer| items.as_slice().trace(tracer);
     [T: Trace] Vec<T> => |items, tracer| collection(items, items.capacity() * size_of::<T>(), tracer);
     [T: Trace] VecDeque<T> => |items, tracer| collection(items, items.capacity() * size_of::<T>(), tracer);
+    [T: Trace] BinaryHeap<T> => |items, tracer| collection(items, items.capacity() * size_of::<T>(), tracer);
+    [T: Trace] LinkedList<T> => |items, tracer| collection(items, items.len() * size_of::<(T, [usize; 2])>(), tracer);
     [T: Trace] BTreeSet<T> => |items, tracer| collection(items, items.len() * size_of::<T>(), tracer);
     [T: Trace, S] HashSet<T, S> => |items, tracer| collection(items, items.capacity() * size_of::<T>(), tracer);
     [K: Trace, V: Trace] BTreeMap<K, V> => |map, tracer| collection(map, map.len() * size_of::<(K, V)>(), tracer);
@@ -148,4 +129,17 @@ macro_rules! tuples {
     )*};
 }
 
-tuples! { (0 A) (0 A, 1 B) (0 A, 1 B, 2 C) (0 A, 1 B, 2 C, 3 D) (0 A, 1 B, 2 C, 3 D, 4 E) (0 A, 1 B, 2 C, 3 D, 4 E, 5 F) }
+tuples! {
+    (0 A)
+    (0 A, 1 B)
+    (0 A, 1 B, 2 C)
+    (0 A, 1 B, 2 C, 3 D)
+    (0 A, 1 B, 2 C, 3 D, 4 E)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G, 7 H)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G, 7 H, 8 I)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G, 7 H, 8 I, 9 J)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G, 7 H, 8 I, 9 J, 10 K)
+    (0 A, 1 B, 2 C, 3 D, 4 E, 5 F, 6 G, 7 H, 8 I, 9 J, 10 K, 11 L)
+}
