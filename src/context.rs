@@ -1,6 +1,7 @@
 //! The context: interned values, and the pool that passes run on.
 
 pub(crate) mod any_kind;
+mod derive;
 mod diagnostics;
 pub(crate) mod encoding;
 mod handles;

@@ -27,7 +27,9 @@
 /// | `print`, `print_recursive`, `rebuild` | likewise, for the methods of those names |
 ///
 /// The key has the kind's shape. A string or a slice in a `String`, `Vec`, `SmallVec`, `Box` or `Arc` is borrowed,
-/// also inside an `Option`. `SetOnce` and skipped fields are left out. The kind must derive its `Hash`.
+/// also inside an `Option`. A type of your own with such a name is borrowed whole and cloned, unless it can be made from
+/// that string or slice. Any other field, or one behind an alias, keeps its type. `SetOnce` and skipped fields are left
+/// out, and start as their `Default`. The kind must derive its `Hash`, or hash as the derive would without those.
 ///
 /// # Text
 /// With the `ir` feature, `format` writes the printer and the parser of a type or an attribute in MLIR's syntax. The
@@ -63,6 +65,10 @@ pub use ipse_derive::Kind;
 /// | `format`, `format = "..."` | writes the item's [text](derive@Kind#text) |
 /// | `custom_structure` | leaves `Structure` to be written by hand |
 /// | `crate = path` | where this crate is, if it has been renamed |
+///
+/// A type parameter needs `Trace` unless it is only a hasher, a marker or the kind of a handle. One that is passed
+/// to another type of your own always needs it, and what a map or a set in that type needs of it, such as `Ord`, must
+/// be declared here too. A packed struct's fields must be `Copy` where they may be unaligned.
 ///
 /// A field that has `Trace` but no `Structure` is accepted. An operation that needs its structure then fails with
 /// an error that names it, as it does for a kind whose `Eq` depends on a skipped field. A field without `Trace`

@@ -1,80 +1,197 @@
 //! The bounds that a generic item's implementations need.
+//!
+//! Bounding the fields' own types would be exact, but never ends for types that contain each other. So the
+//! parameters are bounded, each under a condition that the compiler works out from the types around it.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
-use syn::{Generics, Type, TypePath, WherePredicate, parse_quote};
+use syn::{Generics, PathArguments, Type, TypePath, WherePredicate, parse_quote};
 
-use crate::item::{Item, name_and_argument};
+use crate::item::{Item, ungrouped};
+use crate::questions::{ask, closed};
 
-/// Finds the type parameters, and their associated types, of which a field holds values.
-///
-/// Bounding the fields' own types would be more exact, but never ends for types that contain each other.
-struct Held<'a> {
-    generics: &'a Generics,
-    values: Vec<TypePath>,
-    /// What the containers among the fields need of their generic elements, to be rebuilt.
-    container_bounds: Vec<WherePredicate>,
+/// A place where a field's type has a type parameter, or an associated type of one.
+struct Use {
+    ty: TypePath,
+    /// The types of which it is in an argument, with that argument's position, from the outside in.
+    within: Vec<(TypePath, usize)>,
+    is_behind_reference: bool,
 }
 
-impl<'a> Held<'a> {
-    fn by(item: &Item<'a>) -> Self {
-        let mut held =
-            Self { generics: &item.input.generics, values: Vec::new(), container_bounds: Vec::new() };
-        item.fields().filter(|field| !field.is_skipped).for_each(|field| held.visit_type(field.ty));
-        held
+struct Uses<'a> {
+    item: &'a Item<'a>,
+    found: Vec<Use>,
+    /// The types with generic arguments, which may be containers.
+    outer: Vec<TypePath>,
+    within: Vec<(TypePath, usize)>,
+    is_behind_reference: bool,
+}
+
+impl<'a> Uses<'a> {
+    fn of(item: &'a Item<'a>) -> Self {
+        let (found, outer, within) = Default::default();
+        let mut uses = Self { item, found, outer, within, is_behind_reference: false };
+        item.fields().filter(|field| !field.is_skipped).for_each(|field| uses.visit_type(field.ty));
+        uses
     }
 
-    fn visit_container(&mut self, name: &str, element: &Type) {
-        let bound = match name {
-            "SetOnce" => quote!(::core::cmp::PartialEq),
-            "HashMap" | "HashSet" => quote!(::core::cmp::Eq + ::core::hash::Hash),
-            "BTreeMap" | "BTreeSet" => quote!(::core::cmp::Ord),
-            _ => return,
-        };
-        let held_before = self.values.len();
-        self.visit_type(element);
-        if self.values.drain(held_before..).next().is_some() {
-            self.container_bounds.push(parse_quote!(#element: #bound));
-        }
+    fn add(&mut self, ty: TypePath) {
+        self.found.push(Use {
+            ty,
+            within: self.within.clone(),
+            is_behind_reference: self.is_behind_reference,
+        });
     }
 
     fn starts_with_parameter(&self, ty: &TypePath) -> bool {
+        let first = ty.path.segments[0].ident.unraw();
         match &ty.qself {
-            Some(qself) => matches!(&*qself.ty, Type::Path(inner) if self.starts_with_parameter(inner)),
-            None => self.generics.type_params().any(|parameter| parameter.ident == ty.path.segments[0].ident),
+            Some(qself) => {
+                matches!(ungrouped(&qself.ty), Type::Path(inner) if self.starts_with_parameter(inner))
+            }
+            None => self.item.input.generics.type_params().any(|parameter| parameter.ident.unraw() == first),
         }
+    }
+
+    fn visit_arguments(&mut self, ty: &TypePath, list: &syn::AngleBracketedGenericArguments) {
+        let before = self.found.len();
+        for (position, argument) in list.args.iter().enumerate() {
+            self.within.push((ty.clone(), position));
+            self.visit_generic_argument(argument);
+            self.within.pop();
+        }
+        if self.found.len() > before {
+            self.outer.push(ty.clone());
+        }
+    }
+
+    /// Bounds each use, unless a type around it answers yes to the `question` for that type.
+    fn bound(&self, bound: &TokenStream, question: impl Fn(&TypePath) -> TokenStream) -> Vec<WherePredicate> {
+        let predicate = |found: &Use| {
+            let excuses = found.within.iter().filter_map(|(outer, position)| {
+                Some(ask(self.item, question(outer), closed(self.item, outer, Some(*position))?))
+            });
+            let ty = unless(self.item, excuses.collect(), &found.ty);
+            parse_quote!(#ty: #bound)
+        };
+        self.found.iter().map(predicate).collect()
+    }
+
+    /// Bounds the parts of each container that play these roles.
+    fn bound_parts(&self, roles: &[(TokenStream, TokenStream)]) -> Vec<WherePredicate> {
+        let (ipse, mut predicates) = (&self.item.options.ipse, Vec::new());
+        for outer in &self.outer {
+            let Some(ty) = closed(self.item, outer, None) else { continue };
+            let is_container = ask(self.item, quote!(IS_CONTAINER), ty);
+            let parts = quote!(<#ipse::__derive::If<#is_container> as #ipse::__derive::Parts<#outer>>);
+            predicates.extend(
+                roles.iter().map(|(role, bound)| -> WherePredicate { parse_quote!(#parts::#role: #bound) }),
+            );
+        }
+        predicates
     }
 }
 
-impl Visit<'_> for Held<'_> {
+impl Visit<'_> for Uses<'_> {
     fn visit_type(&mut self, ty: &Type) {
-        match (ty, name_and_argument(ty)) {
-            (Type::Path(path), _) if self.starts_with_parameter(path) => self.values.push(path.clone()),
-            (_, Some((name, _))) if name == "PhantomData" => {}
+        match ty {
+            Type::Path(path) if self.starts_with_parameter(path) => self.add(path.clone()),
+            Type::Path(path) if path.qself.is_none() => {
+                match path.path.segments.last().map(|it| &it.arguments) {
+                    Some(PathArguments::AngleBracketed(list)) => self.visit_arguments(path, list),
+                    _ => visit::visit_type(self, ty),
+                }
+            }
             // What a macro expands to can't be seen.
-            (Type::Macro(_), _) => self.values.extend(self.generics.type_params().map(|parameter| {
-                let ident = &parameter.ident;
-                parse_quote!(#ident)
-            })),
-            (_, Some((name, Some(element)))) => {
-                self.visit_container(&name, element);
-                visit::visit_type(self, ty);
+            Type::Macro(_) => {
+                for syn::TypeParam { ident, .. } in self.item.input.generics.type_params() {
+                    self.add(parse_quote!(#ident));
+                }
+            }
+            Type::Reference(reference) => {
+                let before = std::mem::replace(&mut self.is_behind_reference, true);
+                self.visit_type(&reference.elem);
+                self.is_behind_reference = before;
             }
             _ => visit::visit_type(self, ty),
         }
     }
 }
 
+/// `ty`, or else a type that meets every bound if one of the `excuses` is true.
+fn unless(item: &Item<'_>, excuses: Vec<TokenStream>, ty: &TypePath) -> TokenStream {
+    let ipse = &item.options.ipse;
+    if excuses.is_empty() {
+        return ty.to_token_stream();
+    }
+    quote!(#ipse::__derive::Either<{ false #(|| #excuses)* }, ::core::primitive::u8, #ty>)
+}
+
 /// The item's generics, with `bound` on each generic type of which it holds values.
 pub(crate) fn with_bound(item: &Item<'_>, bound: TokenStream) -> Generics {
+    let uses = Uses::of(item);
+    with(item, &uses, uses.bound(&bound, |_| quote!(HOLDS_NONE)))
+}
+
+fn with(item: &Item<'_>, uses: &Uses<'_>, mut predicates: Vec<WherePredicate>) -> Generics {
+    if item.packing.is_some() {
+        let inline = uses.found.iter().filter(|found| found.within.is_empty() && !found.is_behind_reference);
+        predicates.extend(
+            inline.map(|Use { ty, .. }| -> WherePredicate { parse_quote!(#ty: ::core::marker::Copy) }),
+        );
+    }
     let mut generics = item.input.generics.clone();
-    let predicates =
-        Held::by(item).values.into_iter().map(|ty| -> WherePredicate { parse_quote!(#ty: #bound) });
     generics.make_where_clause().predicates.extend(predicates);
     generics
 }
 
+pub(crate) fn for_trace(item: &Item<'_>) -> Generics {
+    let ipse = &item.options.ipse;
+    let mut generics = with_bound(item, quote!(#ipse::Trace));
+    let copied = Uses::of(item).bound_parts(&[(quote!(Copied), quote!(::core::marker::Copy))]);
+    generics.make_where_clause().predicates.extend(copied);
+    generics
+}
+
+pub(crate) fn for_structure(item: &Item<'_>) -> Generics {
+    let (ipse, uses) = (&item.options.ipse, Uses::of(item));
+    let structure = quote!(#ipse::structure::Structure);
+    // The bound also gives the parameter its part in stable names. So it stays on the kind of a handle, and on
+    // a marker behind an alias, whose names are in saved data.
+    let mut predicates = uses.bound(&structure, |outer| match outer.path.segments.last() {
+        Some(last) if last.ident == "PhantomData" => quote!(HOLDS_NONE),
+        _ => quote!(IS_HASHER),
+    });
+    // A parameter that may be unsized is rebuilt by the pointer to it, or else must be sized.
+    for found in uses.found.iter().filter(|found| item.may_be_unsized(&found.ty)) {
+        let parent = found.within.last().map(|(outer, _)| outer);
+        if parent.is_none() && found.is_behind_reference {
+            continue;
+        }
+        let mut excuses = Vec::new();
+        if let Some(parent) = parent
+            && let Some(ty) = closed(item, parent, None)
+        {
+            let is_pointer = ask(item, quote!(IS_POINTER), &ty);
+            let pointer = unless(item, vec![quote!(!#is_pointer)], parent);
+            predicates.push(parse_quote!(#pointer: #structure));
+            excuses = vec![is_pointer, ask(item, quote!(HOLDS_NONE), ty)];
+        }
+        let ty = unless(item, excuses, &found.ty);
+        predicates.push(parse_quote!(#ty: ::core::marker::Sized));
+    }
+    predicates.extend(container_bounds(item));
+    with(item, &uses, predicates)
+}
+
+/// What the containers among the fields need of their generic parts, to be rebuilt.
 pub(crate) fn container_bounds(item: &Item<'_>) -> Vec<WherePredicate> {
-    Held::by(item).container_bounds
+    Uses::of(item).bound_parts(&[
+        (quote!(Compared), quote!(::core::cmp::PartialEq)),
+        (quote!(Hashed), quote!(::core::cmp::Eq + ::core::hash::Hash)),
+        (quote!(Ordered), quote!(::core::cmp::Ord)),
+        (quote!(Hasher), quote!(::core::hash::BuildHasher + ::core::default::Default)),
+    ])
 }

@@ -7,10 +7,14 @@ use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Expr, Fields, GenericArgument, Ident, LitStr, Member, PathArguments, Type};
 
 use crate::options::{self, Derive, Options};
+use crate::tokens::{mentions, replace};
 
 pub(crate) struct Item<'a> {
     pub(crate) input: &'a DeriveInput,
     pub(crate) options: Options,
+    /// The `N` of `repr(packed(N))`.
+    pub(crate) packing: Option<TokenStream>,
+    pub(crate) derive: Derive,
     /// A struct has one, without a name.
     pub(crate) variants: Vec<Variant<'a>>,
 }
@@ -26,7 +30,7 @@ pub(crate) struct Field<'a> {
     pub(crate) member: Member,
     pub(crate) ty: &'a Type,
     pub(crate) is_skipped: bool,
-    /// The variable that [`Variant::pattern`] binds the field to.
+    /// The variable that [`Item::bind`] binds the field to.
     pub(crate) binding: Ident,
 }
 
@@ -41,13 +45,55 @@ impl<'a> Item<'a> {
                 return Err(syn::Error::new(data.union_token.span, "a union can't be traced; use an enum"));
             }
         };
-        Ok(Self { input, options: Options::parse(&input.attrs, derive)?, variants })
+        Ok(Self {
+            input,
+            options: Options::parse(&input.attrs, derive)?,
+            packing: packing(input),
+            derive,
+            variants,
+        })
     }
 
     pub(crate) fn is_enum(&self) -> bool {
         matches!(self.input.data, Data::Enum(_))
     }
 
+    /// Spells `Self` out, for use outside the item's own implementations.
+    pub(crate) fn without_self(&self, tokens: impl ToTokens) -> TokenStream {
+        let (ident, arguments) = (&self.input.ident, self.input.generics.split_for_impl().1);
+        replace(tokens, &mut |name| {
+            let ty = quote!(#ident #arguments);
+            (name.ident == "Self").then(|| if name.starts_path { quote!(<#ty>) } else { ty })
+        })
+    }
+
+    pub(crate) fn is_generic(&self, tokens: impl ToTokens) -> bool {
+        mentions(self.without_self(tokens), |name| self.input.generics.params.iter().any(|it| name.is(it)))
+    }
+
+    /// Whether a type parameter has `?Sized`. An associated type's bounds can't be seen.
+    pub(crate) fn may_be_unsized(&self, ty: &syn::TypePath) -> bool {
+        let (generics, Some(ident)) = (&self.input.generics, ty.path.get_ident()) else { return true };
+        let declared = generics.type_params().filter(|it| it.ident == *ident).map(|it| &it.bounds);
+        let predicates = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+        let added = predicates.filter_map(|predicate| match predicate {
+            syn::WherePredicate::Type(it) if mentions(&it.bounded_ty, |name| name.ident == ident) => {
+                Some(&it.bounds)
+            }
+            _ => None,
+        });
+        declared.chain(added).flatten().any(|bound| bound.to_token_stream().to_string().starts_with('?'))
+    }
+
+    /// The last field's type, if only the compiler can tell whether it is sized.
+    pub(crate) fn doubtful_tail(&self) -> Option<&Type> {
+        let ty = self.fields().last().filter(|_| !self.is_enum() && self.derive == Derive::Trace)?.ty;
+        // A bound on a type with a lifetime would be taken for that type with any other.
+        (matches!(ungrouped(ty), Type::Path(_) | Type::Macro(_)) && !mentions(ty, |name| name.is_lifetime))
+            .then_some(ty)
+    }
+
+    /// False if the item is written as an unsized one, whose `Structure` is left to its author.
     pub(crate) fn is_sized(&self) -> bool {
         let may_be_unsized = |ty| {
             let is_relaxed =
@@ -65,11 +111,47 @@ impl<'a> Item<'a> {
         self.variants.iter().flat_map(|variant| &variant.fields)
     }
 
+    /// A pattern for the reference `value` and the statements to follow it, which bind a reference to each field.
+    pub(crate) fn bind(
+        &self,
+        variant: &Variant<'_>,
+        owner: impl ToTokens,
+        value: TokenStream,
+    ) -> (TokenStream, TokenStream) {
+        let Some(packing) = self.packing.as_ref() else {
+            let (path, members) = (variant.path(owner), variant.fields.iter().map(|field| &field.member));
+            let bindings = variant.fields.iter().map(|field| &field.binding);
+            return (quote!(#path { #(#members: #bindings),* }), quote!());
+        };
+        let ipse = &self.options.ipse;
+        let reads = variant.fields.iter().enumerate().map(|(index, Field { member, ty, binding, .. })| {
+            if !self.is_sized() && index + 1 == variant.fields.len() {
+                return quote!(let #binding = &#value.#member;);
+            }
+            let ty = self.without_self(ty);
+            // Safe code can't serve both: copying needs `Copy`, and a reference is refused by the field's type alone.
+            // SAFETY: the struct is borrowed, and the constant is true only of a `Copy` type and false only of one
+            // that is aligned under this packing.
+            quote! {
+                let (__place, __copy);
+                __place = &raw const #value.#member;
+                let #binding = if <#ipse::__derive::Packed<#ty, #packing>>::IS_COPIED {
+                    __copy = unsafe { __place.read_unaligned() };
+                    &__copy
+                } else {
+                    unsafe { &*__place }
+                };
+            }
+        });
+        (quote!(_), quote!(#[allow(unused_imports)] use #ipse::__derive::InPlace as _; #(#reads)*))
+    }
+
     /// A `match` on `self`, in which `arm` gives the code for each variant, with its fields bound.
     pub(crate) fn match_self(&self, arm: impl Fn(usize, &Variant<'a>) -> TokenStream) -> TokenStream {
         let arms = self.variants.iter().enumerate().map(|(index, variant)| {
-            let (pattern, body) = (variant.pattern(), arm(index, variant));
-            quote!(#pattern => { #body })
+            let ((pattern, reads), body) =
+                (self.bind(variant, quote!(Self), quote!(self)), arm(index, variant));
+            quote!(#pattern => { #reads #body })
         });
         if self.variants.is_empty() { quote!(match *self {}) } else { quote!(match self { #(#arms)* }) }
     }
@@ -86,13 +168,6 @@ impl<'a> Variant<'a> {
     pub(crate) fn path(&self, owner: impl ToTokens) -> TokenStream {
         let ident = self.ident.into_iter();
         quote!(#owner #(:: #ident)*)
-    }
-
-    pub(crate) fn pattern(&self) -> TokenStream {
-        self.construct(|field| {
-            let binding = &field.binding;
-            quote!(#binding)
-        })
     }
 
     /// `Self::Variant { field: value, ... }`, which serves for fields without names too.
@@ -117,6 +192,19 @@ impl Field<'_> {
     }
 }
 
+fn packing(input: &DeriveInput) -> Option<TokenStream> {
+    let lists =
+        input.attrs.iter().filter(|attribute| attribute.path().is_ident("repr")).filter_map(|attribute| {
+            attribute
+                .parse_args_with(syn::punctuated::Punctuated::<syn::Meta, syn::Token![,]>::parse_terminated)
+                .ok()
+        });
+    lists.flatten().find(|hint| hint.path().is_ident("packed")).map(|hint| match hint {
+        syn::Meta::List(list) => list.tokens,
+        _ => quote!(1),
+    })
+}
+
 fn fields(fields: &Fields) -> syn::Result<Vec<Field<'_>>> {
     let field = |(index, (field, member)): (usize, (_, Member))| {
         let syn::Field { attrs, ty, .. }: &syn::Field = field;
@@ -127,7 +215,7 @@ fn fields(fields: &Fields) -> syn::Result<Vec<Field<'_>>> {
 }
 
 /// The type without the invisible brackets that a macro puts around it.
-fn ungrouped(ty: &Type) -> &Type {
+pub(crate) fn ungrouped(ty: &Type) -> &Type {
     match ty {
         Type::Group(group) => ungrouped(&group.elem),
         Type::Paren(paren) => ungrouped(&paren.elem),
@@ -148,5 +236,5 @@ pub(crate) fn name_and_argument(ty: &Type) -> Option<(String, Option<&Type>)> {
         }
         _ => None,
     };
-    Some((last.ident.to_string(), argument))
+    Some((last.ident.unraw().to_string(), argument))
 }

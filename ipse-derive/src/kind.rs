@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, parse_quote};
 
-use crate::bounds::with_bound;
+use crate::bounds;
 use crate::item::Item;
 use crate::structure;
 
@@ -46,7 +46,7 @@ fn generics(item: &Item<'_>) -> syn::Generics {
     let ipse = &item.options.ipse;
     let mut generics = structure::generics(item);
     if !generics.params.is_empty() {
-        let traced = with_bound(item, quote!(#ipse::Trace)).where_clause;
+        let traced = bounds::for_trace(item).where_clause;
         let predicates = &mut generics.make_where_clause().predicates;
         predicates.extend(traced.into_iter().flat_map(|clause| clause.predicates));
         predicates.extend(

@@ -7,10 +7,12 @@ mod item;
 mod key;
 mod kind;
 mod options;
+mod questions;
 mod structure;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod trace;
 
 use item::Item;

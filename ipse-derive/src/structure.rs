@@ -7,7 +7,7 @@ use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics};
 
-use crate::bounds::{container_bounds, with_bound};
+use crate::bounds;
 use crate::item::{Field, Item, Variant};
 
 pub(crate) fn implement(item: &Item<'_>) -> TokenStream {
@@ -44,9 +44,12 @@ pub(crate) fn implement(item: &Item<'_>) -> TokenStream {
 pub(crate) fn generics(item: &Item<'_>) -> Generics {
     let ipse = &item.options.ipse;
     let structure = quote!(#ipse::structure::Structure);
-    let mut generics = with_bound(item, quote!(#structure + ::core::marker::Sized));
+    let mut generics = bounds::for_structure(item);
     let predicates = &mut generics.make_where_clause().predicates;
-    predicates.extend(container_bounds(item));
+    if let Some(tail) = item.doubtful_tail() {
+        predicates.push(syn::parse_quote!(for<'__any> #tail: ::core::marker::Sized));
+        predicates.push(syn::parse_quote!(for<'__any> Self: ::core::marker::Sized));
+    }
     if item.options.name.is_some() {
         // The stable name of a generic kind includes those of its arguments, even of markers.
         for syn::TypeParam { ident, .. } in item.input.generics.type_params() {

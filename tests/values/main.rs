@@ -2,6 +2,7 @@
 
 mod affine;
 mod building;
+mod derive;
 mod floats;
 mod generate;
 #[cfg(feature = "ir")]

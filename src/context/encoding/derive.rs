@@ -8,6 +8,7 @@ use std::marker::PhantomData;
 
 pub use super::layout::{Describe, Layout};
 use super::{Decoder, Encoder, Structure, StructureError};
+pub use crate::context::derive::*;
 
 /// The functions of a [`Structure`], for code that can't have it as a bound.
 #[derive(Debug)]
@@ -22,14 +23,17 @@ pub struct Codec<T> {
 #[derive(Debug)]
 pub struct Probe<T: ?Sized>(PhantomData<T>);
 
-impl<T: Structure> Probe<T> {
+impl<T: Structure + ?Sized> Probe<T> {
     #[inline]
     pub fn encode(field: &T, encoder: &mut Encoder<'_>) {
         field.encode(encoder);
     }
 
     #[inline]
-    pub fn decode(decoder: &mut Decoder<'_>) -> Result<T, StructureError> {
+    pub fn decode(decoder: &mut Decoder<'_>) -> Result<T, StructureError>
+    where
+        T: Sized,
+    {
         T::decode(decoder)
     }
 
@@ -38,7 +42,10 @@ impl<T: Structure> Probe<T> {
     }
 
     #[inline]
-    pub fn codec() -> Option<Codec<T>> {
+    pub fn codec() -> Option<Codec<T>>
+    where
+        T: Sized,
+    {
         Some(Codec {
             encode: T::encode,
             decode: T::decode,

@@ -1,0 +1,18 @@
+//! The derives go by what a type is, however it is written.
+
+mod generics;
+mod keys;
+mod layouts;
+
+use ipse::structure::Structure;
+use ipse::{Context, Kind, Trace};
+
+#[derive(Debug, PartialEq, Eq, Hash, Kind)]
+#[ipse(name = "leaf")]
+struct Leaf(u8);
+
+/// A copy that was taken apart and rebuilt.
+#[track_caller]
+fn rebuilt<T: Trace + Structure>(value: &T) -> T {
+    Context::new().import(&Context::new(), value).unwrap()
+}
