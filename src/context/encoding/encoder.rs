@@ -3,6 +3,7 @@
 use std::{fmt, mem};
 
 use super::decoder::MAX_SAVED_DEPTH;
+use super::order::Sorting;
 use super::{Decoder, Structure, StructureError};
 use crate::context::Context;
 use crate::hash::HashMap;
@@ -66,6 +67,7 @@ pub struct Encoder<'a> {
     /// Whether an empty `SetOnce` was met, which may yet be set.
     pub(crate) met_empty_cell: bool,
     pub(crate) met_skipped_field: bool,
+    pub(super) sorting: Option<Box<Sorting>>,
     cells: Cells<'a>,
     depth: usize,
     saved_tokens: Option<HashMap<u64, u64>>,
@@ -82,6 +84,7 @@ impl<'a> Encoder<'a> {
             child_offsets: Vec::new(),
             met_empty_cell: false,
             met_skipped_field: false,
+            sorting: None,
             cells: Cells::InPlace,
             depth: 0,
             saved_tokens: None,

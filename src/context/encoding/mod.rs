@@ -11,6 +11,7 @@ mod encoder;
 mod handles;
 mod layout;
 mod order;
+mod ranks;
 mod scalars;
 
 use std::error::Error;
