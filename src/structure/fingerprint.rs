@@ -21,27 +21,16 @@ use crate::{Context, Handle, Trace};
 /// A 128-bit hash of a value's structure, from [`Context::fingerprint`]. It shows as 32 hexadecimal digits.
 ///
 /// It tells values apart as surely as any 128 bits can, but is not made to withstand someone who wants a collision.
+///
+/// To serde it is those digits where the format is text, so it can be a key in JSON, and 16 bytes otherwise. An array
+/// of 16 numbers is read from text too.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Trace)]
-pub struct Fingerprint([u8; 16]);
+pub struct Fingerprint(pub(super) [u8; 16]);
 
 impl Fingerprint {
     /// The bytes, in the order in which they are shown.
     pub fn to_bytes(self) -> [u8; 16] {
         self.0
-    }
-}
-
-#[cfg(feature = "serde")]
-impl serde::Serialize for Fingerprint {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.0.serialize(serializer)
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for Fingerprint {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        serde::Deserialize::deserialize(deserializer).map(Self)
     }
 }
 

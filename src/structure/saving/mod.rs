@@ -1,5 +1,6 @@
 //! Saves values and loads them again. docs/structure.md describes the layout.
 
+mod fingerprint;
 mod load;
 mod save;
 
