@@ -23,6 +23,7 @@ pub(crate) fn implement(item: &Item<'_>) -> TokenStream {
         impl #parameters #ipse::structure::Structure for #ident #arguments #conditions {
             #[inline]
             fn encode(&self, __encoder: &mut #ipse::structure::Encoder<'_>) {
+                #ipse::__derive::announce(__encoder, <Self as #ipse::structure::Structure>::describe);
                 #encode
             }
 

@@ -119,3 +119,9 @@ pub fn no_such_variant<T: ?Sized>(index: usize) -> StructureError {
 fn no_variant_in(item: &str, index: usize) -> StructureError {
     StructureError::malformed(&format!("`{item}` has no variant {index}"))
 }
+
+/// Lets saved data be checked for a derived type that a hand-written `Structure` passes on to.
+#[inline]
+pub fn announce(encoder: &mut Encoder<'_>, describe: Describe) {
+    let _ = (encoder, describe);
+}
