@@ -48,6 +48,7 @@ pub struct Context {
     diagnostics: Sink<Self>,
     /// The crate's own side table. Its type is erased, so that a program which never uses it has none of its code.
     memo: OnceBox<Box<dyn Any + Send + Sync>>,
+    claimed_names: OnceBox<any_kind::ClaimedNames>,
 }
 
 impl Context {
@@ -326,6 +327,7 @@ impl ContextBuilder {
             pool: self.pool.unwrap_or_else(Pool::shared),
             diagnostics: Sink::new(self.handler),
             memo: OnceBox::new(),
+            claimed_names: OnceBox::new(),
         }
     }
 }

@@ -4,9 +4,13 @@ use std::any::{Any, TypeId, type_name};
 use std::borrow::Cow;
 use std::fmt;
 
+#[cfg(feature = "serde")]
+use super::encoding::derive::Describe;
 use super::encoding::{Decoder, Encoder, Purpose, StructureError};
 use super::{Context, Interface, Kind, Printer};
+use crate::hash::HashMap;
 use crate::pages::Id;
+use crate::sync::DataLock;
 use crate::uniquer::{Identified, Stored, Trace};
 
 /// Decodes a value's head, and interns it.
@@ -30,7 +34,7 @@ pub(crate) trait AnyKind: Any + Trace + Send + Sync {
     /// What makes values of the same kind.
     fn builder(&self) -> Build;
     #[cfg(feature = "serde")]
-    fn layout(&self) -> String;
+    fn describer(&self) -> Option<Describe>;
 }
 
 impl<K: Kind> AnyKind for K {
@@ -77,8 +81,8 @@ impl<K: Kind> AnyKind for K {
     }
 
     #[cfg(feature = "serde")]
-    fn layout(&self) -> String {
-        layout::<K>()
+    fn describer(&self) -> Option<Describe> {
+        describer::<K>()
     }
 }
 
@@ -102,6 +106,13 @@ impl dyn AnyKind {
         let mut has_structure = false;
         let outcome = Encoder::fill(bodies, |encoder| has_structure = self.encode_parts(encoder));
         self.named_in(outcome, has_structure)
+    }
+
+    /// Decodes the contents of the `SetOnce` fields and encodes them again, without setting them.
+    #[cfg(feature = "serde")]
+    pub(crate) fn echo_bodies(&self, bodies: Decoder<'_>) -> Result<super::encoding::Tape, StructureError> {
+        let tape = Encoder::echo(bodies, |encoder| _ = self.encode_parts(encoder));
+        tape.map_err(|error| error.in_kind(self.rust_name()))
     }
 
     /// Names the kind in any error.
@@ -139,7 +150,10 @@ impl dyn AnyKind {
 
 #[cold]
 pub(crate) fn same_name(first: &str, second: &str) -> StructureError {
-    StructureError::new(format_args!("the kinds `{first}` and `{second}` have the same stable name"))
+    StructureError::new(format_args!(
+        "the kinds `{first}` and `{second}` have the same stable name; `#[ipse(name = \"...\")]` gives a kind, or an \
+         argument of one, another"
+    ))
 }
 
 #[cfg(feature = "serde")]
@@ -202,11 +216,38 @@ pub(crate) fn set_bodies(
 }
 
 #[cfg(feature = "serde")]
-pub(crate) fn layout<K: Kind>() -> String {
-    K::__codec().map(|codec| super::encoding::Layout::of(codec.describe)).unwrap_or_default()
+pub(crate) fn describer<K: Kind>() -> Option<Describe> {
+    K::__codec().map(|codec| codec.describe)
 }
 
+/// Decodes a value's head and encodes it again, without interning it.
+#[cfg(feature = "serde")]
+pub(crate) fn echo<K: Kind>(
+    decoder: &mut Decoder<'_>,
+    encoder: &mut Encoder<'_>,
+) -> Result<(), StructureError> {
+    let Some(codec) = K::__codec() else { return Err(StructureError::lacking(type_name::<K>())) };
+    decoder.begin_head();
+    match (codec.decode)(decoder) {
+        Ok(ref value) => <dyn AnyKind>::encode(value, encoder),
+        Err(error) => Err(error.in_kind(type_name::<K>())),
+    }
+}
+
+/// The instances of generic kinds that have been fingerprinted, with their Rust names, by their stable names.
+pub(super) type ClaimedNames = DataLock<HashMap<Cow<'static, str>, (TypeId, &'static str)>>;
+
 impl Context {
+    /// Refuses a kind whose stable name another has claimed. Two instances of a generic kind have one name if
+    /// their arguments are declared with one, in different modules.
+    pub(crate) fn claim_name(&self, value: &dyn AnyKind) -> Result<(), StructureError> {
+        let names = self.claimed_names.get_or_init(|| DataLock::new(HashMap::default()));
+        let (name, kind) = (value.stable_name()?, (<dyn Any>::type_id(value), value.rust_name()));
+        let known = names.read().get(&name).copied();
+        let owner = known.unwrap_or_else(|| *names.write().entry(name).or_insert(kind));
+        if owner.0 == kind.0 { Ok(()) } else { Err(same_name(owner.1, kind.1)) }
+    }
+
     #[inline]
     pub(crate) fn any_value(&self, id: Id) -> Result<&dyn AnyKind, StructureError> {
         self.uniquer.get_erased(id).ok_or_else(StructureError::stale)

@@ -4,6 +4,7 @@
 //! Within one, a value is referred to by the hash of its head, and the members are sorted by their hashes. So nothing
 //! depends on where the component was entered.
 
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::hash::{BuildHasher, Hasher};
 
@@ -66,7 +67,8 @@ impl Context {
     /// ```
     ///
     /// # Errors
-    /// If a kind has no stable name or no [`Structure`], or a handle is not from this context.
+    /// If a kind has no stable name or no [`Structure`], two instances of a generic kind have one name, or a handle is
+    /// not from this context.
     pub fn fingerprint(&self, root: &(impl Structure + ?Sized)) -> Result<Fingerprint, StructureError> {
         let mut search = Search::new(self);
         let span = Span::of_root(&mut search.encoder, root)?;
@@ -146,12 +148,20 @@ struct Search<'a> {
     /// The values whose components are not complete, in the order in which they were met.
     open: Vec<Record<'a>>,
     frames: Vec<Frame>,
+    /// The instances of generic kinds whose names are known to be their own.
+    claimed: Vec<TypeId>,
 }
 
 impl<'a> Search<'a> {
     fn new(cx: &'a Context) -> Self {
         let encoder = Encoder::new(cx, Purpose::Fingerprint);
-        Self { encoder, states: HashMap::default(), open: Vec::new(), frames: Vec::new() }
+        Self {
+            encoder,
+            states: HashMap::default(),
+            open: Vec::new(),
+            frames: Vec::new(),
+            claimed: Vec::new(),
+        }
     }
 
     #[inline]
@@ -195,6 +205,10 @@ impl<'a> Search<'a> {
     #[inline]
     fn enter(&mut self, id: Id) -> Result<(), StructureError> {
         let (value, position) = (self.encoder.context().any_value(id)?, self.open.len());
+        if value.rust_name().ends_with('>') && !self.claimed.contains(&<dyn Any>::type_id(value)) {
+            self.encoder.context().claim_name(value)?;
+            self.claimed.push(<dyn Any>::type_id(value));
+        }
         self.encoder.met_empty_cell = false;
         self.open.push(Record::new(&mut self.encoder, id, value)?);
         self.states.insert(id, State::Open(position));

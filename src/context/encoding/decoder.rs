@@ -42,6 +42,12 @@ impl<'a> Decoder<'a> {
         Self { loaded_tokens: Some(tokens), ..self }
     }
 
+    /// Another decoder of the same data.
+    #[cfg(feature = "serde")]
+    pub(crate) fn fork(&self) -> Self {
+        Self { ..*self }
+    }
+
     pub(crate) fn is_loading(&self) -> bool {
         self.loaded_tokens.is_some()
     }
@@ -80,7 +86,7 @@ impl<'a> Decoder<'a> {
     }
 
     #[inline]
-    fn remaining(&self) -> usize {
+    pub(crate) fn remaining(&self) -> usize {
         self.bytes.len() + self.children.len()
     }
 

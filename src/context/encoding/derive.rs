@@ -123,5 +123,5 @@ fn no_variant_in(item: &str, index: usize) -> StructureError {
 /// Lets saved data be checked for a derived type that a hand-written `Structure` passes on to.
 #[inline]
 pub fn announce(encoder: &mut Encoder<'_>, describe: Describe) {
-    let _ = (encoder, describe);
+    encoder.announce(describe);
 }

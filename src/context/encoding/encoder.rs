@@ -3,6 +3,7 @@
 use std::{fmt, mem};
 
 use super::decoder::MAX_SAVED_DEPTH;
+use super::layout::Describe;
 use super::order::Sorting;
 use super::{Decoder, Structure, StructureError};
 use crate::context::Context;
@@ -26,6 +27,8 @@ pub(crate) enum Purpose {
 pub(crate) struct Tape {
     pub(crate) bytes: Vec<u8>,
     pub(crate) children: Vec<Id>,
+    #[cfg(feature = "serde")]
+    pub(crate) shape: super::Shape,
 }
 
 impl Tape {
@@ -39,7 +42,7 @@ impl Tape {
     }
 
     #[inline]
-    fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.bytes.len() + self.children.len()
     }
 }
@@ -52,6 +55,9 @@ enum Cells<'a> {
     Apart,
     /// It is read from here, and set.
     Filled(Decoder<'a>),
+    /// It is read from here and goes to the tape of bodies, and the cell stays as it is.
+    #[cfg(feature = "serde")]
+    Echoed(Decoder<'a>),
 }
 
 /// What a [`Structure`] writes to. Pass it on to the `encode` of each part.
@@ -68,6 +74,9 @@ pub struct Encoder<'a> {
     pub(crate) met_empty_cell: bool,
     pub(crate) met_skipped_field: bool,
     pub(super) sorting: Option<Box<Sorting>>,
+    /// Present if the tapes' shapes are wanted.
+    #[cfg(feature = "serde")]
+    pub(super) layout_hashes: Option<Box<super::shape::LayoutHashes>>,
     cells: Cells<'a>,
     depth: usize,
     saved_tokens: Option<HashMap<u64, u64>>,
@@ -85,6 +94,8 @@ impl<'a> Encoder<'a> {
             met_empty_cell: false,
             met_skipped_field: false,
             sorting: None,
+            #[cfg(feature = "serde")]
+            layout_hashes: None,
             cells: Cells::InPlace,
             depth: 0,
             saved_tokens: None,
@@ -124,6 +135,15 @@ impl<'a> Encoder<'a> {
         if let Cells::Filled(bodies) = &encoder.cells { bodies.finish() } else { Ok(()) }
     }
 
+    /// The tape of bodies, with its shape, that `encode` would write if the cells held `bodies`.
+    #[cfg(feature = "serde")]
+    pub(crate) fn echo(bodies: Decoder<'a>, encode: impl FnOnce(&mut Self)) -> Result<Tape, StructureError> {
+        let mut encoder = Self::for_shapes(bodies.context());
+        encoder.cells = Cells::Echoed(bodies);
+        encode(&mut encoder);
+        encoder.outcome().map(|()| encoder.bodies)
+    }
+
     #[inline]
     fn outcome(&mut self) -> Result<(), StructureError> {
         self.error.take().map_or(Ok(()), Err)
@@ -138,6 +158,16 @@ impl<'a> Encoder<'a> {
     pub(super) fn undecodable(&mut self, error: impl FnOnce() -> StructureError) {
         if self.is_saving() {
             self.fail(error());
+        }
+    }
+
+    /// Says that a value of the described type follows.
+    #[inline]
+    pub(super) fn announce(&mut self, describe: Describe) {
+        let _ = describe;
+        #[cfg(feature = "serde")]
+        if self.layout_hashes.is_some() {
+            self.add_to_shape(describe);
         }
     }
 
@@ -225,19 +255,26 @@ impl<'a> Encoder<'a> {
         match &mut self.cells {
             _ if self.purpose == Purpose::Order => {}
             Cells::InPlace => self.content(cell),
-            Cells::Apart => {
-                self.cells = Cells::InPlace;
-                mem::swap(&mut self.heads, &mut self.bodies);
-                self.content(cell);
-                mem::swap(&mut self.heads, &mut self.bodies);
-                self.cells = Cells::Apart;
-            }
+            Cells::Apart => self.content_apart(cell),
+            #[cfg(feature = "serde")]
+            Cells::Echoed(bodies) => match bodies.cell::<T>() {
+                Ok(ref copy) => self.content_apart(copy),
+                Err(error) => self.fail(error),
+            },
             Cells::Filled(bodies) => {
                 if let Err(error) = bodies.set(cell) {
                     self.fail(error);
                 }
             }
         }
+    }
+
+    fn content_apart<T: Structure>(&mut self, cell: &SetOnce<T>) {
+        let cells = mem::replace(&mut self.cells, Cells::InPlace);
+        mem::swap(&mut self.heads, &mut self.bodies);
+        self.content(cell);
+        mem::swap(&mut self.heads, &mut self.bodies);
+        self.cells = cells;
     }
 
     fn content<T: Structure>(&mut self, cell: &SetOnce<T>) {

@@ -2,6 +2,7 @@
 
 use std::any::{Any, TypeId, type_name};
 
+use super::rust_names::qualified;
 use super::scalars::structures;
 use super::{Decoder, Encoder, Layout, Structure, StructureError};
 use crate::context::{Context, Kind};
@@ -10,14 +11,16 @@ use crate::refcount::Strong;
 use crate::uniquer::{Attribute, Handle, Identified, Location, Type};
 
 structures! {
-    [K] Handle<K> = "handle", |handle, encoder| encoder.child(handle.id()), |decoder| {
+    // Decoding checks the kind, so a layout leaves it out. With no bound on `K`, its stable name is out of reach.
+    [K] Handle<K> = "handle" as format_args!("handle[{}]", qualified(type_name::<K>())), |handle, encoder| encoder.child(handle.id()), |decoder| {
         let (cx, child) = (decoder.context(), decoder.child()?);
         // A `'static` bound would spread to every generic item that holds a handle.
         let fits = <dyn Any>::type_id(cx.any_value(child)?) == typeid::of::<K>();
         if fits { Ok(Self::from_id(child)) } else { Err(misfit::<K>(cx, child)) }
     };
-    [K: Kind] Strong<K> = "handle",
-        |strong, encoder| Self::handle(strong).encode(encoder),
+    [K: Kind] Strong<K> = "handle"
+        as format_args!("strong[{}]", K::stable_name().unwrap_or_else(|| qualified(type_name::<K>()).into())),
+        |strong, encoder| encoder.child(Self::handle(strong).id()),
         |decoder| Handle::decode(decoder).map(|handle| decoder.context().retain(handle));
     [] Type = "type", |ty, encoder| encoder.child(ty.id()), |decoder| erased(decoder);
     [] Attribute = "attribute", |attribute, encoder| encoder.child(attribute.id()), |decoder| erased(decoder);

@@ -11,9 +11,14 @@ mod encoder;
 mod handles;
 mod layout;
 mod order;
+mod paths;
 mod ranks;
+mod rust_names;
 mod scalars;
+#[cfg(feature = "serde")]
+mod shape;
 
+use std::any::type_name;
 use std::error::Error;
 use std::fmt;
 
@@ -25,6 +30,8 @@ pub(crate) use encoder::{Purpose, Tape};
 #[cfg(feature = "ir")]
 pub(crate) use handles::checked_class;
 pub(crate) use layout::Layout;
+#[cfg(feature = "serde")]
+pub(crate) use {layout::Version, rust_names::is_ours, shape::Shape};
 
 use super::InvalidValue;
 
@@ -66,7 +73,7 @@ pub trait Structure {
     /// Writes the names and types of the parts, so that data which was saved for other parts is refused.
     #[doc(hidden)]
     fn describe(layout: &mut Layout) {
-        layout.word("custom");
+        layout.custom(type_name::<Self>());
     }
 
     /// Lets bytes be copied all at once.

@@ -1,21 +1,26 @@
 //! The encodings of numbers and text.
 
+use std::any::type_name;
 use std::marker::PhantomData;
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
 
 use super::decoder::out_of_range;
+use super::rust_names::qualified;
 use super::{Decoder, Encoder, Layout, Purpose, Structure, StructureError};
 
 /// Implements `Structure` from its description, `|this, encoder| encode` and `|decoder| decode`.
+///
+/// The description is that of version 1. In version 2, a word after `|` takes its place in layouts, and one after `as`
+/// in names. Types that read each other's bytes as the same items share a layout, but no two share a name.
 macro_rules! structures {
     ($(
-        [$($generics:tt)*] $type:ty = $name:literal $(<$($argument:ty),+>)?,
-        |$this:pat_param, $encoder:pat_param| $encode:expr $(, |$decoder:pat_param| $decode:expr)?;
+        [$($generics:tt)*] $type:ty = $name:literal $(<$($argument:ty),+>)? $(| $layout:literal)? $(as $exact:expr)?,
+        |$this:pat_param, $encoder:ident| $encode:expr $(, |$decoder:pat_param| $decode:expr)?;
     )*) => {$(
         impl<$($generics)*> Structure for $type {
             #[inline]
             fn encode(&self, $encoder: &mut Encoder<'_>) {
+                $encoder.announce(Self::describe);
                 let $this = self;
                 $encode
             }
@@ -29,7 +34,12 @@ macro_rules! structures {
 
             #[inline]
             fn describe(layout: &mut Layout) {
-                layout.generic($name, &[$($(<$argument>::describe),+)?]);
+                let arguments: &[super::layout::Describe] = &[$($(<$argument>::describe),+)?];
+                match () {
+                    $(() if layout.wants_exact(super::layout::Detail::Name) => layout.generic($exact, arguments),)?
+                    $(() if layout.wants_exact(super::layout::Detail::Fields) => layout.generic($layout, arguments),)?
+                    () => layout.generic($name, arguments),
+                };
             }
         }
     )*};
@@ -62,6 +72,7 @@ nonzero!(u8);
 impl Structure for u8 {
     #[inline]
     fn encode(&self, encoder: &mut Encoder<'_>) {
+        encoder.announce(Self::describe);
         encoder.raw(&[*self]);
     }
 
@@ -104,21 +115,18 @@ macro_rules! floats {
 floats!(f32 = "f32", f64 = "f64");
 
 structures! {
-    [] () = "()", |_, _| (), |_| Ok(());
-    [T: ?Sized] PhantomData<T> = "()", |_, _| (), |_| Ok(PhantomData);
+    [] () = "()", |_, _encoder| (), |_| Ok(());
+    [T: ?Sized] PhantomData<T> = "()" as format_args!("phantom[{}]", qualified(type_name::<T>())),
+        |_, _encoder| (),
+        |_| Ok(PhantomData);
     [] bool = "bool",
-        |&flag, encoder| u8::from(flag).encode(encoder),
+        |&flag, encoder| encoder.raw(&[flag.into()]),
         |decoder| u8::decode(decoder)?.try_into().map_err(|_| out_of_range());
     [] char = "char",
-        |&character, encoder| u32::from(character).encode(encoder),
+        |&character, encoder| encoder.unsigned(u32::from(character).into()),
         |decoder| char::from_u32(u32::decode(decoder)?).ok_or_else(out_of_range);
-    [] str = "str", |text, encoder| encoder.byte_string(text.as_bytes());
-    [] String = "str", |text, encoder| text.as_str().encode(encoder), |decoder| string(decoder);
-    [] Path = "str", |path, encoder| match path.to_str() {
-        Some(text) => text.encode(encoder),
-        None => encoder.fail(StructureError::new(format_args!("the path {path:?} is not Unicode"))),
-    };
-    [] PathBuf = "str", |path, encoder| path.as_path().encode(encoder), |decoder| text(decoder).map(Self::from);
+    [] str = "str" as "unsized str", |text, encoder| encoder.byte_string(text.as_bytes());
+    [] String = "str", |text, encoder| encoder.byte_string(text.as_bytes()), |decoder| string(decoder);
 }
 
 /// Not inlined: beside the allocation, a call costs nothing.

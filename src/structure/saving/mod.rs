@@ -1,7 +1,9 @@
 //! Saves values and loads them again. docs/structure.md describes the layout.
 
 mod fingerprint;
+mod kinds;
 mod load;
+mod reading;
 mod save;
 
 use std::fmt;
@@ -9,21 +11,33 @@ use std::hash::Hasher;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-pub use load::Kinds;
+pub use kinds::Kinds;
 use serde::de::{self, Deserialize, Deserializer, SeqAccess};
 use serde::{Serialize, Serializer};
 use siphasher::sip128::{Hasher128, SipHasher13};
 
+use crate::context::encoding::derive::Describe;
+use crate::context::encoding::{Layout, Version, is_ours};
+
 const MAGIC: &[u8; 4] = b"ipse";
-const VERSION: u8 = 1;
+/// The version that is written.
+const VERSION: Version = Version::Two;
 
 /// The number that an entry starts with.
 mod tag {
     pub(super) const ROOT: u64 = 0;
     pub(super) const KIND: u64 = 1;
     pub(super) const BODY: u64 = 2;
-    /// A value of the first kind that was declared; later kinds follow.
-    pub(super) const FIRST_VALUE: u64 = 3;
+    /// Not in version 1.
+    pub(super) const SHAPE: u64 = 3;
+
+    /// That of a value of the first kind that was declared; later kinds follow.
+    pub(super) fn first_value(version: super::Version) -> u64 {
+        match version {
+            super::Version::One => 3,
+            super::Version::Two => 4,
+        }
+    }
 }
 
 type Checksum = [u8; 16];
@@ -37,16 +51,22 @@ fn checksum(bytes: &[u8]) -> Checksum {
 /// Stands for the names and types of a type's fields.
 type LayoutHash = [u8; 8];
 
-fn layout_hash(layout: &str) -> LayoutHash {
+fn layout_hash(layout: &Layout) -> LayoutHash {
     std::array::from_fn({
-        let hash = checksum(layout.as_bytes());
+        let hash = checksum(layout.text().as_bytes());
         move |at| hash[at]
     })
 }
 
-/// The version covers this crate's own kinds, whose private fields may be renamed.
-fn kind_layout_hash(name: &str, layout: &str) -> LayoutHash {
-    if name.starts_with("builtin.") { LayoutHash::default() } else { layout_hash(layout) }
+/// The layout of a kind, unless the version covers it: the private fields of this crate's kinds may be renamed.
+fn kind_layout(
+    name: &str,
+    rust_name: &'static str,
+    describe: Option<Describe>,
+    version: Version,
+) -> Option<Layout> {
+    let is_covered = name.starts_with("builtin.") && (version == Version::One || is_ours(rust_name));
+    (!is_covered).then(|| Layout::of(describe.unwrap_or(|_| {}), Some(rust_name), version))
 }
 
 /// A structure with all the values that it reaches, apart from any context.

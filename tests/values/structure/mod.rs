@@ -1,15 +1,20 @@
 //! The derives, and what they let a context do with a value's structure.
 
 mod builtin;
+#[cfg(feature = "serde")]
+mod changes;
 mod derive;
 mod fingerprint;
 mod kinds;
 mod large;
+mod names;
 mod order;
 mod property;
 mod replace;
 #[cfg(feature = "serde")]
 mod saving;
+#[cfg(feature = "serde")]
+mod versions;
 
 use std::fmt::{Debug, Display};
 

@@ -1,11 +1,12 @@
 //! The saved form: what it keeps, and how bad data is refused.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::hash::Hasher;
+use std::path::PathBuf;
 
 use ipse::affine::{AffineExpr, AffineMap, IntegerSet, Relation};
 use ipse::builtin::*;
-use ipse::structure::{Kinds, Saved, StructureError};
+use ipse::structure::{Decoder, Encoder, Fingerprint, Kinds, Saved, Structure, StructureError};
 use ipse::{Attribute, Context, Handle, Kind, Trace, Type};
 use serde::Deserialize;
 use serde::de::value::{BytesDeserializer, Error};
@@ -83,7 +84,7 @@ fn from_bytes(bytes: &[u8]) -> Saved {
 }
 
 /// Data whose checksum is right, whatever else is wrong.
-fn with_checksum(checked: &[u8]) -> Saved {
+pub(super) fn with_checksum(checked: &[u8]) -> Saved {
     let mut hasher = SipHasher13::new();
     hasher.write(checked);
     from_bytes(&[checked, &hasher.finish128().as_bytes()].concat())
@@ -95,18 +96,17 @@ fn without_checksum(saved: &Saved) -> Vec<u8> {
     bytes
 }
 
-fn load<T: ipse::structure::Structure>(saved: &Saved) -> Result<T, StructureError> {
+fn load<T: Structure>(saved: &Saved) -> Result<T, StructureError> {
     Context::new().load(saved, &all())
 }
 
 /// The file was written by another process. It must never be written again: every later version has to read it.
 #[test]
-fn the_stored_sample_loads_and_equal_values_give_its_bytes_and_fingerprints() {
+fn the_sample_of_version_1_loads_and_equal_values_give_its_fingerprint() {
     let stored: (Saved, String, Saved) = serde_json::from_str(include_str!("version-1.json")).unwrap();
     for order in 0..4 {
         let (cx, fresh) = (Context::new(), Context::new());
         let sample = sample(&cx, order);
-        assert_eq!(cx.save(&sample).as_ref(), Ok(&stored.0));
         assert_eq!(cx.fingerprint(&sample).unwrap().to_string(), stored.1);
         assert_eq!(fresh.load(&stored.0, &all()), Ok(self::sample(&fresh, order)));
 
@@ -115,19 +115,66 @@ fn the_stored_sample_loads_and_equal_values_give_its_bytes_and_fingerprints() {
     }
 }
 
+/// Has what version 2 added: an exact name, a set, a path, and a shape.
+#[derive(Debug, PartialEq, Eq, Hash, Kind)]
+#[ipse(name = "test.module")]
+struct Module<T>(T, BTreeSet<PathBuf>, Version);
+
+#[derive(Debug, PartialEq, Eq, Hash, Trace)]
+#[ipse(custom_structure)]
+struct Version((u8, Option<char>, Vec<i32>, String));
+
+impl Structure for Version {
+    fn encode(&self, encoder: &mut Encoder<'_>) {
+        self.0.encode(encoder);
+    }
+
+    fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
+        Structure::decode(decoder).map(Self)
+    }
+}
+
+/// Nor must this file be written again.
+#[test]
+fn the_sample_of_version_2_loads_and_equal_values_give_its_bytes() {
+    let root = |cx: &Context, order| {
+        let version = Version((1, Some('b'), vec![-2], "rc".into()));
+        (sample(cx, order), cx.intern(Module(IndexType::new(cx), ["src/".into()].into(), version)))
+    };
+    let stored: Saved = serde_json::from_str(include_str!("version-2.json")).unwrap();
+    for order in 0..4 {
+        let (cx, fresh) = (Context::new(), Context::new());
+        assert_eq!(cx.save(&root(&cx, order)).as_ref(), Ok(&stored));
+        assert_eq!(fresh.load(&stored, &all().with::<Module<Handle<IndexType>>>()), Ok(root(&fresh, order)));
+    }
+}
+
+#[test]
+fn a_fingerprint_is_a_key_in_json_and_is_read_from_an_array_too() {
+    let fingerprint = Context::new().fingerprint("key").unwrap();
+    let json = serde_json::to_string(&HashMap::from([(fingerprint, 1)])).unwrap();
+    assert_eq!(json, format!("{{\"{fingerprint}\":1}}"));
+    assert_eq!(serde_json::from_str(&json).ok(), Some(HashMap::from([(fingerprint, 1)])));
+    assert_eq!(serde_json::from_str(&format!("{:?}", fingerprint.to_bytes())).ok(), Some(fingerprint));
+    assert_fails(serde_json::from_str::<Fingerprint>("\"abc\""), "32 hexadecimal digits");
+    let binary = ciborium::Value::serialized(&fingerprint).unwrap();
+    assert_eq!(binary, ciborium::Value::serialized(&fingerprint.to_bytes()).unwrap());
+    assert_eq!(binary.deserialized().ok(), Some(fingerprint));
+}
+
 #[test]
 fn the_bytes_are_as_documented() {
     let cx = Context::new();
     let bytes = without_checksum(&cx.save(&tuple(&cx, &[int(&cx, 300); 2])).unwrap());
     let any_layout = [b'?'; 8];
     let expected = [
-        &b"ipse\x01"[..],
+        &b"ipse\x02"[..],
         b"\x01\x08test.int",
         &any_layout,
-        b"\x03\x00\x02\xAC\x02",
+        b"\x04\x00\x02\xAC\x02",
         b"\x01\x0Atest.tuple",
         &any_layout,
-        b"\x04\x02\x00\x00\x01\x02",
+        b"\x05\x02\x00\x00\x01\x02",
         b"\x00",
         &any_layout,
         b"\x01\x00\x00",
@@ -159,7 +206,7 @@ fn data_that_is_cut_short_changed_or_newer_is_refused() {
         assert_fails(load(&bytes[..at]), "damaged or cut short");
         let mut changed = bytes.clone();
         changed[at] ^= 0x10;
-        let expected = ["not of saved values", "version 17, and this program reads only up to 1", "damaged"];
+        let expected = ["not of saved values", "version 18, and this program reads only up to 2", "damaged"];
         assert_fails(load(&changed), expected[at.clamp(3, 5) - 3]);
     }
     assert_eq!(target.statistics().values(), 0);
