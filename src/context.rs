@@ -1,6 +1,7 @@
 //! The context: interned values, and the pool that passes run on.
 
 pub(crate) mod any_kind;
+mod debug;
 mod derive;
 mod diagnostics;
 pub(crate) mod encoding;
@@ -24,7 +25,7 @@ pub use kind::{Class, InvalidValue, Key, Kind, TracesEveryField};
 pub(crate) use list::comma_separated;
 pub use printer::Printer;
 pub use retained::Retained;
-pub use shared::{Lease, Root, SharedContext, SharedContextBuilder};
+pub use shared::{Lease, OwnedLease, Root, SharedContext, SharedContextBuilder};
 pub use side_table::SideTable;
 
 use crate::diagnostics::{Diagnostic, Handler, Sink};

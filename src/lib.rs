@@ -2,6 +2,7 @@
 //!
 //! A [`Context`] gives equal values one [`Handle`], from any thread, and can [free](Context::collect) those that are
 //! no longer needed. Implement [`Kind`] to intern values of your own, or use MLIR's from [`builtin`] and [`affine`].
+//! For plain strings, [`symbol!`] declares a small type that needs no context.
 //! [`pass`] runs passes over the functions of any IR in parallel, on the work-stealing pool of [`exec`].
 //!
 //! | feature | adds |
@@ -36,10 +37,12 @@ mod uniquer;
 #[allow(unsafe_code)]
 pub mod exec;
 
-#[forbid(unsafe_code)]
 mod context;
 #[forbid(unsafe_code)]
 pub mod structure;
+
+#[forbid(unsafe_code)]
+mod symbol;
 
 #[forbid(unsafe_code)]
 pub mod affine;
@@ -67,11 +70,14 @@ pub mod text;
 pub mod transforms;
 
 pub use context::{Class, Context, ContextBuilder, Interface, InvalidValue, Key, Kind, Printer};
-pub use context::{Lease, Retained, Root, SharedContext, SharedContextBuilder, SideTable};
+pub use context::{Lease, OwnedLease, Retained, Root, SharedContext, SharedContextBuilder, SideTable};
 #[doc(hidden)]
 pub use context::{TracesEveryField, encoding::derive as __derive};
 pub use macros::{Kind, Trace};
 pub use refcount::{Strong, Weak};
+pub use symbol::Keywords;
+#[doc(hidden)]
+pub use symbol::support as __symbol;
 pub use uniquer::{
     AlreadySet, AnyHandle, Attribute, Collected, Handle, KindStatistics, Location, SetOnce, Statistics,
     Trace, Tracer, Type,
@@ -104,6 +110,7 @@ mod guides {
         passes: "docs/passes.md",
         performance: "docs/performance.md",
         structure: "docs/structure.md",
+        symbols: "docs/symbols.md",
         tutorial: "docs/tutorial.md",
         must_not_compile: "tests/compile_fail/uniquer.md",
     }

@@ -12,6 +12,7 @@ mod join;
 mod paired;
 #[path = "../workloads/passes/mod.rs"]
 mod passes;
+mod symbols;
 
 use paired::Paired;
 
@@ -20,6 +21,7 @@ fn main() {
     let prefixes = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
     let mut paired = Paired::new(prefixes.collect());
     interning::run(&mut paired);
+    symbols::run(&mut paired);
     passes::run(&mut paired);
     join::fib(&mut paired, &[1, 2]);
     join::fib_portable(&mut paired);

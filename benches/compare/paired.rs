@@ -12,11 +12,19 @@ pub struct Paired {
     /// With none, every workload runs.
     prefixes: Vec<String>,
     measured: Vec<String>,
+    least_time: Duration,
 }
 
 impl Paired {
     pub fn new(prefixes: Vec<String>) -> Self {
-        Self { prefixes, measured: Vec::new() }
+        Self { prefixes, measured: Vec::new(), least_time: LEAST_TIME }
+    }
+
+    /// Gives the cases in `workloads` just [`LEAST_ROUNDS`].
+    pub fn in_fewest_rounds(&mut self, workloads: impl FnOnce(&mut Self)) {
+        self.least_time = Duration::ZERO;
+        workloads(self);
+        self.least_time = LEAST_TIME;
     }
 
     pub fn unmatched_prefixes(&self) -> impl Iterator<Item = &String> {
@@ -32,7 +40,7 @@ impl Driver for Paired {
     fn measure(&mut self, case: Case<'_>, contenders: &[Contender<'_>]) {
         let (start, mut rounds) = (Instant::now(), Vec::new());
         // An odd number has a middle.
-        while rounds.len() < LEAST_ROUNDS || start.elapsed() < LEAST_TIME || rounds.len() % 2 == 0 {
+        while rounds.len() < LEAST_ROUNDS || start.elapsed() < self.least_time || rounds.len() % 2 == 0 {
             rounds.push(round(rounds.len(), contenders));
         }
         let Case { workload, threads, operations } = case;

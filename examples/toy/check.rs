@@ -113,7 +113,7 @@ impl Checker<'_> {
     }
 
     fn error(&self, place: Location, message: &str, name: Symbol) -> Diagnostic {
-        Diagnostic::error(format!("{message} `{}`", name.display(self.cx))).at(place)
+        Diagnostic::error(format!("{message} `{name}`")).at(place)
     }
 
     fn mismatch(&self, place: Location, wanted: Type, found: Type) -> Diagnostic {

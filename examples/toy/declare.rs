@@ -31,7 +31,7 @@ pub fn declare(cx: &Context, file: &str, source: &str) -> Option<(Program, Globa
     }
 
     let Declared { signatures, functions, .. } = declared;
-    let boolean = signatures[&cx.intern_by("true")].result;
+    let boolean = signatures[&Symbol::TRUE].result;
     Some((Program { functions }, Globals { boolean, signatures }))
 }
 
@@ -47,9 +47,9 @@ impl Declared {
     fn name_type(&mut self, at: &mut Cursor<'_>) -> Result<Handle<Data>> {
         let name = at.name("the name of a type")?;
         if let Some(&(_, first)) = self.types.get(&name.text) {
-            return Err(defined_twice(at.cx, name, first));
+            return Err(defined_twice(name, first));
         }
-        if name.text == at.cx.intern_by("Int") {
+        if name.text == Symbol::INT {
             return Err(Diagnostic::error("`Int` is built in").at(name.place));
         }
         let data = at.cx.intern(Data { name: name.text, generics: generics(at)?, variants: SetOnce::new() });
@@ -67,7 +67,7 @@ impl Declared {
         while variants.is_empty() || at.eat("|") {
             let name = at.name("the name of a variant")?;
             let fields = at.list(["(", ")"], |at| self.ty(at, generics, 0))?;
-            self.define(cx, name, Role::Constructor, fields.clone(), result)?;
+            self.define(name, Role::Constructor, fields.clone(), result)?;
             variants.push(Variant { name: name.text, fields });
         }
         body.set(variants).map_err(|error| Diagnostic::error(error.to_string()).at(place))?;
@@ -89,7 +89,7 @@ impl Declared {
         at.expect("->")?;
         let result = self.ty(at, &generics, 0)?;
         at.expect("=")?;
-        self.define(at.cx, name, Role::Function, types, result)?;
+        self.define(name, Role::Function, types, result)?;
         let (tokens, body) = (at.rest.to_vec(), Expr::constant(at.cx.intern(Value::Int(0)), name.place));
         self.functions.push(Function { name: name.text, place: name.place, parameters, tokens, body });
         Ok(())
@@ -106,7 +106,7 @@ impl Declared {
             return Ok(generic);
         }
         let Some(&(data, _)) = self.types.get(&name) else {
-            return Err(Diagnostic::error(format!("unknown type `{}`", name.display(cx))).at(place));
+            return Err(Diagnostic::error(format!("unknown type `{name}`")).at(place));
         };
         let arguments = at.list(["<", ">"], |at| self.ty(at, generics, depth + 1))?;
         // `Instance::verify` counts the arguments.
@@ -114,16 +114,9 @@ impl Declared {
         instance.map(Type::from).map_err(|error| Diagnostic::from(error).at(place))
     }
 
-    fn define(
-        &mut self,
-        cx: &Context,
-        name: Token,
-        role: Role,
-        parameters: Vec<Type>,
-        result: Type,
-    ) -> Result<()> {
+    fn define(&mut self, name: Token, role: Role, parameters: Vec<Type>, result: Type) -> Result<()> {
         if let Some(first) = self.signatures.get(&name.text) {
-            return Err(defined_twice(cx, name, first.place));
+            return Err(defined_twice(name, first.place));
         }
         self.signatures.insert(name.text, Signature { role, place: name.place, parameters, result });
         Ok(())
@@ -135,14 +128,14 @@ fn generics(at: &mut Cursor<'_>) -> Result<Vec<Type>> {
     at.list(["<", ">"], |at| {
         let name = at.name("a type parameter")?;
         match earlier.insert(name.text, name.place) {
-            Some(first) => Err(defined_twice(at.cx, name, first)),
+            Some(first) => Err(defined_twice(name, first)),
             None => Ok(at.cx.intern(Generic(name.text)).erase()),
         }
     })
 }
 
-fn defined_twice(cx: &Context, name: Token, first: Location) -> Diagnostic {
-    Diagnostic::error(format!("`{}` is defined twice", name.text.display(cx)))
+fn defined_twice(name: Token, first: Location) -> Diagnostic {
+    Diagnostic::error(format!("`{}` is defined twice", name.text))
         .at(name.place)
         .with_note(first, "the first is here")
 }

@@ -100,8 +100,8 @@ impl Module for Program {
 }
 
 impl Unit for Function {
-    fn name(&self, cx: &Context) -> String {
-        self.name.display(cx).to_string()
+    fn name(&self, _: &Context) -> String {
+        self.name.to_string()
     }
 
     fn location(&self, _: &Context) -> Option<Location> {

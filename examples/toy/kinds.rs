@@ -2,14 +2,20 @@
 
 use std::fmt::{self, Write};
 
-use ipse::{AnyHandle, Context, Handle, InvalidValue, Key, Kind, Location, Printer, SetOnce, Trace, Type};
+use ipse::{AnyHandle, Context, Handle, InvalidValue, Kind, Location, Printer, SetOnce, Trace, Type};
 
-pub type Symbol = Handle<Name>;
-
-/// A piece of source text.
-#[derive(Debug, PartialEq, Eq, Hash, Kind)]
-#[ipse(print = Self::write)]
-pub struct Name(pub Box<str>);
+ipse::symbol! {
+    /// A piece of source text.
+    pub struct Symbol {
+        /// These can't be names.
+        RESERVED { FN = "fn", TYPE = "type", LET = "let", IF = "if", ELSE = "else", MATCH = "match" },
+        INT = "Int",
+        TRUE = "true",
+        FALSE = "false",
+        MAIN = "main",
+        NOTHING = "",
+    }
+}
 
 /// A place in a file. As a location of our own, it decides how diagnostics start.
 #[derive(Debug, PartialEq, Eq, Hash, Kind)]
@@ -61,27 +67,9 @@ pub enum Value {
     Variant(Symbol, Vec<Handle<Value>>),
 }
 
-/// Lets a name be looked up by `&str`, which allocates only if the name is new.
-impl Key<Name> for &str {
-    fn matches(&self, name: &Name) -> bool {
-        **self == *name.0
-    }
-
-    fn build(self, _: &Context) -> Name {
-        Name(self.into())
-    }
-}
-
-impl Name {
-    fn write(&self, printer: &mut Printer<'_>) -> fmt::Result {
-        printer.write_str(&self.0)
-    }
-}
-
 impl Place {
     fn write(&self, printer: &mut Printer<'_>) -> fmt::Result {
-        printer.print(self.file)?;
-        write!(printer, ":{}:{}", self.line, self.column)
+        write!(printer, "{}:{}:{}", self.file, self.line, self.column)
     }
 }
 
@@ -93,13 +81,13 @@ impl Int {
 
 impl Generic {
     fn write(&self, printer: &mut Printer<'_>) -> fmt::Result {
-        printer.print(self.0)
+        printer.write_str(self.0.as_str())
     }
 }
 
 impl Data {
     fn write(&self, printer: &mut Printer<'_>) -> fmt::Result {
-        printer.print(self.name)
+        printer.write_str(self.name.as_str())
     }
 }
 
@@ -123,7 +111,7 @@ impl Value {
         match self {
             Self::Int(number) => write!(printer, "{number}"),
             Self::Variant(name, fields) => {
-                printer.print(*name)?;
+                printer.write_str(name.as_str())?;
                 print_list(printer, "(", fields, ")")
             }
         }

@@ -46,8 +46,7 @@ fn compile(cx: &mut Context, file: &str, source: &str) -> Option<Program> {
 /// The value of `main`, as text. If there is none, the errors have gone to `cx`.
 fn compile_and_run(cx: &mut Context, file: &str, source: &str) -> Option<String> {
     let program = compile(cx, file, source)?;
-    let name = cx.intern_by("main");
-    let result = match program.functions.iter().find(|function| function.name == name) {
+    let result = match program.functions.iter().find(|function| function.name == kinds::Symbol::MAIN) {
         Some(main) if main.parameters.is_empty() => run::run(cx, &program, main),
         Some(main) => Err(Diagnostic::error("`main` can't have parameters").at(main.place)),
         None => Err(Diagnostic::error(format!("{file} has no function `main`"))),

@@ -3,7 +3,7 @@
 use ipse::Context;
 
 use crate::ir::{Expr, Function, Globals, Op, Operator, Pattern, Role};
-use crate::kinds::Value;
+use crate::kinds::{Symbol, Value};
 use crate::tokens::{Cursor, Result};
 
 /// Each operator, and how tightly it binds.
@@ -47,13 +47,14 @@ impl Parser<'_> {
     fn operand(&self, at: &mut Cursor<'_>) -> Result<Expr> {
         let place = at.place();
         let (op, operands) = match at.peek() {
-            "(" => return self.enclosed(at, ["(", ")"]),
-            "let" => self.binding(at)?,
-            "if" => self.conditional(at)?,
-            "match" => self.arms(at)?,
-            text if text.starts_with(|c: char| c.is_ascii_digit()) => {
-                let number = text.parse().map_err(|_| at.expected("a number that fits in 64 bits"))?;
-                at.expect(text)?;
+            text if text.as_str() == "(" => return self.enclosed(at, ["(", ")"]),
+            Symbol::LET => self.binding(at)?,
+            Symbol::IF => self.conditional(at)?,
+            Symbol::MATCH => self.arms(at)?,
+            text if text.as_str().starts_with(|c: char| c.is_ascii_digit()) => {
+                let number =
+                    text.as_str().parse().map_err(|_| at.expected("a number that fits in 64 bits"))?;
+                at.expect(text.as_str())?;
                 (Op::Constant(at.cx.intern(Value::Int(number))), Vec::new())
             }
             _ => self.named(at)?,
@@ -79,17 +80,17 @@ impl Parser<'_> {
         at.expect("if")?;
         let (condition, then) = (self.expr(at, 0)?, self.enclosed(at, ["{", "}"])?);
         at.expect("else")?;
-        let otherwise = if at.peek() == "if" { self.expr(at, 0)? } else { self.enclosed(at, ["{", "}"])? };
-        let pattern =
-            |name| Pattern { variant: at.cx.intern_by(name), fields: Vec::new(), place: condition.place };
-        Ok((Op::Match(vec![pattern("true"), pattern("false")]), vec![condition, then, otherwise]))
+        let otherwise =
+            if at.peek() == Symbol::IF { self.expr(at, 0)? } else { self.enclosed(at, ["{", "}"])? };
+        let pattern = |variant| Pattern { variant, fields: Vec::new(), place: condition.place };
+        Ok((Op::Match(vec![pattern(Symbol::TRUE), pattern(Symbol::FALSE)]), vec![condition, then, otherwise]))
     }
 
     /// `match subject { Nil => a, Cons(first, rest) => b }`
     fn arms(&self, at: &mut Cursor<'_>) -> Result<(Op, Vec<Expr>)> {
         at.expect("match")?;
         let mut operands = vec![self.expr(at, 0)?];
-        if at.peek() != "{" {
+        if at.peek().as_str() != "{" {
             return Err(at.expected("`{`"));
         }
         let patterns = at.list(["{", "}"], |at| {
@@ -107,7 +108,7 @@ impl Parser<'_> {
         let name = at.name("an expression")?.text;
         let op = match self.globals.signatures.get(&name) {
             Some(signature) if signature.role == Role::Constructor => Op::Construct(name),
-            _ if at.peek() == "(" => Op::Call(name),
+            _ if at.peek().as_str() == "(" => Op::Call(name),
             _ => Op::Variable(name),
         };
         Ok((op, at.list(["(", ")"], |at| self.expr(at, 0))?))

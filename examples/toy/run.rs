@@ -116,7 +116,7 @@ pub fn compute(
     left: Handle<Value>,
     right: Handle<Value>,
 ) -> std::result::Result<Handle<Value>, &'static str> {
-    let boolean = |holds| Value::Variant(cx.intern_by(if holds { "true" } else { "false" }), Vec::new());
+    let boolean = |holds| Value::Variant(if holds { Symbol::TRUE } else { Symbol::FALSE }, Vec::new());
     let int = |result: Option<i64>| result.map(Value::Int).ok_or("the result overflows");
     Ok(cx.intern(match (operator, cx.get(left), cx.get(right)) {
         (Operator::Equal, ..) => boolean(left == right),

@@ -10,8 +10,6 @@ pub type Result<T> = std::result::Result<T, Diagnostic>;
 /// How deeply types and expressions may nest, so that whatever recurses over them has stack enough.
 pub const MAX_DEPTH: usize = 200;
 
-const KEYWORDS: [&str; 6] = ["fn", "type", "let", "if", "else", "match"];
-
 #[derive(Clone, Copy, Trace)]
 pub struct Token {
     pub text: Symbol,
@@ -20,11 +18,9 @@ pub struct Token {
 
 /// The tokens of each `type` and `fn`. Each list ends with the token that follows the item.
 pub fn items(cx: &Context, file: &str, source: &str) -> Vec<Vec<Token>> {
-    let file = cx.intern_by(file);
-    let token = |text: &str, line, column| Token {
-        text: cx.intern_by(text),
-        place: cx.intern(Place { file, line, column }).erase(),
-    };
+    let file = Symbol::new(file);
+    let token =
+        |text: Symbol, line, column| Token { text, place: cx.intern(Place { file, line, column }).erase() };
     let (mut items, mut item, mut end) = (Vec::new(), Vec::new(), (1, 1));
     for (line, mut rest) in (1..).zip(source.trim_start_matches('\u{feff}').lines()) {
         let mut column = 1;
@@ -39,15 +35,16 @@ pub fn items(cx: &Context, file: &str, source: &str) -> Vec<Vec<Token>> {
             if first.is_whitespace() {
                 continue;
             }
+            let text = Symbol::new(text);
             item.push(token(text, line, start));
             end = (line, column);
-            if matches!(text, "fn" | "type") && item.len() > 1 {
+            if matches!(text, Symbol::FN | Symbol::TYPE) && item.len() > 1 {
                 items.push(std::mem::replace(&mut item, vec![token(text, line, start)]));
             }
         }
     }
     if !item.is_empty() {
-        item.push(token("end of file", end.0, end.1));
+        item.push(token("end of file".into(), end.0, end.1));
         items.push(item);
     }
     items
@@ -63,18 +60,18 @@ pub struct Cursor<'a> {
     pub rest: &'a [Token],
 }
 
-impl<'a> Cursor<'a> {
+impl Cursor<'_> {
     pub fn place(&self) -> Location {
         self.rest[0].place
     }
 
     /// The text of the next token: nothing at the end.
-    pub fn peek(&self) -> &'a str {
-        if self.rest.len() > 1 { &self.cx.get(self.rest[0].text).0 } else { "" }
+    pub fn peek(&self) -> Symbol {
+        if self.rest.len() > 1 { self.rest[0].text } else { Symbol::NOTHING }
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
-        let found = self.peek() == text;
+        let found = self.peek().as_str() == text;
         self.rest = &self.rest[usize::from(found)..];
         found
     }
@@ -85,15 +82,16 @@ impl<'a> Cursor<'a> {
 
     pub fn expect_end(&mut self) -> Result<()> {
         self.expect(";")?;
-        if self.peek().is_empty() { Ok(()) } else { Err(self.expected("`fn` or `type`")) }
+        if self.peek() == Symbol::NOTHING { Ok(()) } else { Err(self.expected("`fn` or `type`")) }
     }
 
     pub fn name(&mut self, what: &str) -> Result<Token> {
         let (token, text) = (self.rest[0], self.peek());
-        if !text.starts_with(|c: char| c.is_alphabetic() || c == '_') || KEYWORDS.contains(&text) {
+        if !text.as_str().starts_with(|c: char| c.is_alphabetic() || c == '_') || text.is_in(Symbol::RESERVED)
+        {
             return Err(self.expected(what));
         }
-        self.expect(text).map(|()| token)
+        self.expect(text.as_str()).map(|()| token)
     }
 
     /// A list with commas between `open` and `close`. It is empty if `open` isn't there.
@@ -106,7 +104,7 @@ impl<'a> Cursor<'a> {
         if self.eat(open) {
             while !self.eat(close) {
                 items.push(item(self)?);
-                if self.peek() != close && !self.eat(",") {
+                if self.peek().as_str() != close && !self.eat(",") {
                     return Err(self.expected(&format!("`,` or `{close}`")));
                 }
             }
@@ -122,7 +120,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
-        let found = self.rest[0].text.display(self.cx);
+        let found = self.rest[0].text;
         Diagnostic::error(format!("expected {what}, found `{found}`")).at(self.place())
     }
 }

@@ -9,7 +9,7 @@ use super::encoding::derive::Describe;
 use super::encoding::{Decoder, Encoder, Purpose, StructureError};
 use super::{Context, Interface, Kind, Printer};
 use crate::hash::HashMap;
-use crate::pages::Id;
+use crate::pages::{Expander, Id, fmt_expanding};
 use crate::sync::DataLock;
 use crate::uniquer::{Identified, Stored, Trace};
 
@@ -23,6 +23,8 @@ pub(crate) type Build = fn(&mut Decoder<'_>) -> Result<Id, StructureError>;
 pub(crate) trait AnyKind: Any + Trace + Send + Sync {
     fn print(&self, printer: &mut Printer<'_>) -> fmt::Result;
     fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result;
+    /// The kind's own copy of the crate must set the expander, since that is where its handles look for it.
+    fn debug(&self, expander: &dyn Expander, f: &mut fmt::Formatter<'_>) -> fmt::Result;
     /// For messages only.
     fn rust_name(&self) -> &'static str;
     fn class(&self) -> TypeId;
@@ -44,6 +46,10 @@ impl<K: Kind> AnyKind for K {
 
     fn print_recursive(&self, printer: &mut Printer<'_>) -> fmt::Result {
         Kind::print_recursive(self, printer)
+    }
+
+    fn debug(&self, expander: &dyn Expander, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt_expanding(expander, self, f)
     }
 
     fn rust_name(&self) -> &'static str {

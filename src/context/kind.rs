@@ -54,7 +54,7 @@ pub trait Kind: fmt::Debug + Eq + Hash + Trace + TracesEveryField + Send + Sync 
 
     /// Writes the value as users should see it; children go through [`Printer::print`].
     ///
-    /// By default this is the `Debug` form, in which children show as numbers that vary from run to run.
+    /// By default this is the `Debug` form, with the children written out as [`Context::debug`] writes them.
     ///
     /// # Errors
     /// If the printer fails.

@@ -4,9 +4,10 @@ use std::fmt::{self, Write};
 
 use smallvec::SmallVec;
 
+use super::debug::Session;
 use super::{Context, stale};
 use crate::hash::HashMap;
-use crate::pages::Id;
+use crate::pages::{Id, fmt_expanding};
 use crate::uniquer::AnyHandle;
 use crate::uniquer::Identified;
 
@@ -134,9 +135,11 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// Writes a value's `Debug` form.
+    /// Writes the value that is being printed, as [`Context::debug`] does.
     pub(super) fn debug(&mut self, value: &dyn fmt::Debug) -> fmt::Result {
-        write!(self, "{value:?}")
+        let current = *self.enclosing.last().expect("only a value that is being printed has the printer");
+        let session = Session::inside(self.cx, current);
+        write!(self, "{:?}", fmt::from_fn(|f| fmt_expanding(&session, value, f)))
     }
 
     fn print_with(&mut self, handle: impl AnyHandle, alias_use: AliasUse) -> fmt::Result {

@@ -77,12 +77,12 @@ pub(crate) struct Index(u32);
 
 impl Index {
     #[inline]
-    const fn from_low_bits(bits: u64) -> Self {
+    pub(crate) const fn from_low_bits(bits: u64) -> Self {
         Self((bits & INDEX_MASK) as u32)
     }
 
     #[inline]
-    fn bits(self) -> u64 {
+    pub(crate) fn bits(self) -> u64 {
         u64::from(self.0)
     }
 
@@ -165,7 +165,7 @@ pub struct Id(NonZeroU64);
 
 impl Id {
     #[inline]
-    pub(super) fn new(stamp: Stamp, index: Index) -> Self {
+    pub(crate) fn new(stamp: Stamp, index: Index) -> Self {
         Self::from_header(stamp.0 | index.bits())
     }
 

@@ -6,6 +6,7 @@
 
 mod by_page;
 mod directory;
+mod expansion;
 mod heap;
 mod id;
 mod lanes;
@@ -14,6 +15,7 @@ mod slot;
 
 pub(crate) use by_page::ByPage;
 pub(crate) use directory::{Directory, Listed};
+pub(crate) use expansion::{Expander, fmt_expanding, with_expander};
 pub(crate) use heap::{Heap, Origin};
 pub(crate) use id::{Id, Index, PageNumber, Position, SLOTS_PER_PAGE, SlotSet, Stamp};
 pub(crate) use lanes::Lanes;

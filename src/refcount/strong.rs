@@ -7,7 +7,7 @@ use std::ops::Deref;
 
 use super::counts::Counts;
 use super::{Page, release};
-use crate::pages::{Header, Id, Position, SlotPtr};
+use crate::pages::{Header, Id, Position, SlotPtr, with_expander};
 use crate::sync::THREADED;
 
 /// A slot in which the holder owns a count, and so keeps the page allocated.
@@ -186,7 +186,10 @@ impl<K> Drop for Strong<K> {
 
 impl<K: fmt::Debug> fmt::Debug for Strong<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        K::fmt(self, f)
+        // Through the expander if it can, so that a cycle ends.
+        let id = Self::id(self);
+        let expanded = with_expander(|expander| expander.contains(id).then(|| expander.expand(id, f)));
+        expanded.flatten().unwrap_or_else(|| K::fmt(self, f))
     }
 }
 
@@ -229,7 +232,10 @@ impl<K> Drop for Weak<K> {
 
 impl<K> fmt::Debug for Weak<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Weak").field(&self.0.header().id()).finish()
+        let id = self.0.header().id();
+        let value =
+            fmt::from_fn(|f| with_expander(|expander| expander.expand(id, f)).unwrap_or_else(|| id.fmt(f)));
+        f.debug_tuple("Weak").field(&value).finish()
     }
 }
 

@@ -5,10 +5,10 @@ pub(crate) use loom::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64, AtomicUsize
 pub(crate) use loom::sync::{MutexGuard, RwLockReadGuard as ReadGuard, RwLockWriteGuard as WriteGuard};
 pub(crate) use loom::thread::yield_now;
 
-#[allow(unused_imports, reason = "only `Owner` is shared with the real back end")]
+#[allow(unused_imports, reason = "only the owners are shared with the real back end")]
 #[path = "threaded.rs"]
 mod threaded;
-pub(crate) use threaded::Owner;
+pub(crate) use threaded::{Owner, TakenInTurns};
 
 const POISONED: &str = "models don't panic under a lock";
 

@@ -171,3 +171,29 @@ unlocked_atomic!(AtomicPtr<T>, *mut T);
 unlocked_integer!(AtomicU32, u32);
 unlocked_integer!(AtomicU64, u64);
 unlocked_integer!(AtomicUsize, usize);
+
+/// An owner that any thread may act as, one at a time.
+pub(crate) struct TakenInTurns(std::sync::Mutex<Option<Owner>>);
+
+impl TakenInTurns {
+    pub(crate) const fn new() -> Self {
+        Self(std::sync::Mutex::new(None))
+    }
+
+    /// `work` must not let a guard of what this owns outlast it.
+    #[inline]
+    pub(crate) fn take_turn<R>(&self, work: impl FnOnce() -> R) -> R {
+        struct Restore(u64);
+
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                THREAD_NUMBER.set(self.0);
+            }
+        }
+        let mut owner = self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let _restore = Restore(THREAD_NUMBER.replace(owner.map_or(0, |owner| owner.0)));
+        // The first turn draws a number, as a new thread would.
+        *owner = Some(Owner::current());
+        work()
+    }
+}

@@ -24,3 +24,17 @@ impl Owner {
     #[inline]
     pub(crate) fn assert_current(self) {}
 }
+
+/// An owner that any thread may act as: here, all at once.
+pub(crate) struct TakenInTurns;
+
+impl TakenInTurns {
+    pub(crate) const fn new() -> Self {
+        Self
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_turn<R>(&self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}

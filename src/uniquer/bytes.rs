@@ -1,5 +1,6 @@
 //! A byte string in two words, which holds a short one in place.
 
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::ptr::NonNull;
 
@@ -112,6 +113,17 @@ impl Bytes {
         };
         // SAFETY: we own the box. Without one, all sixteen bytes are data, and the length is less than that.
         unsafe { self.on_heap().unwrap_or_else(inline).as_ref() }
+    }
+
+    /// The order of the strings. Their first 15 bytes usually decide it, without a call or a branch on their lengths.
+    #[inline(always)]
+    pub(crate) fn compare(&self, other: &Self) -> Ordering {
+        let start = |bytes: &Self| {
+            let inline = NonNull::from(bytes).cast::<[u8; 16]>();
+            // SAFETY: a long string has at least 16 bytes, and a short one is padded with zeros up to its length.
+            u128::from_be_bytes(unsafe { bytes.on_heap().map_or(inline, NonNull::cast).read() }) >> 8
+        };
+        start(self).cmp(&start(other)).then_with(|| self.as_slice().cmp(other.as_slice()))
     }
 
     #[inline(always)]

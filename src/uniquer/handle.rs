@@ -6,14 +6,15 @@ use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::{Trace, Tracer};
-use crate::pages::Id;
+use crate::pages::{Id, with_expander};
 use crate::refcount::Strong;
 
 /// Names an interned value of kind `K`. Read it with [`Context::get`](crate::Context::get).
 ///
 /// It is 8 bytes, in an `Option` too, and two are equal exactly when they name the same value. It doesn't keep
 /// the value alive: after a collection that didn't reach it, or in another context, reading it panics. It has no
-/// order, since its number depends on timing.
+/// order, since its number depends on timing. Its `Debug` shows that number, or the value under
+/// [`Context::debug`](crate::Context::debug).
 pub struct Handle<K> {
     id: Id,
     kind: PhantomData<fn() -> K>,
@@ -46,8 +47,13 @@ impl<K> Hash for Handle<K> {
 
 impl<K> fmt::Debug for Handle<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Handle<{}>({:?})", type_name::<K>(), self.id)
+        debug(self.id, ["Handle<", type_name::<K>(), ">"], f)
     }
+}
+
+/// Writes the value under [`Context::debug`](crate::Context::debug), and otherwise a name and the id.
+fn debug(id: Id, name: [&str; 3], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    with_expander(|expander| expander.expand(id, f)).unwrap_or_else(|| write!(f, "{}({id:?})", name.concat()))
 }
 
 impl<K> Trace for Handle<K> {
@@ -113,8 +119,14 @@ macro_rules! erased_handles {
         $(#[$doc])*
         ///
         /// It is a [`Handle`] with its kind erased, and has the same size and the same limits.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
         pub struct $name(Id);
+
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                debug(self.0, [stringify!($name), "", ""], f)
+            }
+        }
 
         impl Sealed for $name {
             #[inline]

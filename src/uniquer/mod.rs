@@ -20,6 +20,7 @@ mod probe;
 mod read;
 mod set_once;
 mod statistics;
+mod symbols;
 mod table;
 mod trace;
 
@@ -44,6 +45,7 @@ pub(crate) use mode::Counting;
 use mode::Mode;
 pub use set_once::{AlreadySet, SetOnce};
 pub use statistics::{KindStatistics, Statistics};
+pub use symbols::{RawSymbol, SymbolTable};
 use trace::Growth;
 pub use trace::{Trace, Tracer};
 

@@ -7,6 +7,7 @@ mod collection;
 #[cfg(feature = "parallel")]
 mod contention;
 mod counted;
+mod debug;
 #[cfg(feature = "parallel")]
 mod growth;
 mod handles;
@@ -17,6 +18,8 @@ mod leases;
 mod memory;
 #[cfg(not(feature = "parallel"))]
 mod one_thread;
+#[cfg(feature = "parallel")]
+mod owned_leases;
 mod panics;
 mod property;
 #[cfg(feature = "parallel")]

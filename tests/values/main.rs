@@ -14,6 +14,7 @@ mod my_dialect;
 #[cfg(feature = "ir")]
 mod round_trips;
 mod structure;
+mod symbols;
 #[cfg(feature = "ir")]
 mod text;
 

@@ -5,10 +5,10 @@ pub mod harness;
 pub mod keys;
 pub mod lookups;
 mod pairs;
-mod peers;
+pub mod peers;
 mod source;
 mod turns;
-mod words;
+pub mod words;
 
 use crate::driver::Driver;
 

@@ -16,10 +16,10 @@ const STRETCHES_PER_TERM: usize = 8;
 const STRETCH: usize = 4096;
 const LONGEST_LIST: u32 = 5;
 
-type Word = &'static str;
+pub type Word = &'static str;
 
 static TEXT: LazyLock<String> = LazyLock::new(source::text);
-static WORDS: LazyLock<Vec<Word>> = LazyLock::new(|| source::words(&TEXT));
+pub static WORDS: LazyLock<Vec<Word>> = LazyLock::new(|| source::words(&TEXT));
 
 pub fn run(driver: &mut dyn Driver) {
     strings(driver, "identifiers", Interner::by_key(IPSE, Context::new, StringAttr::new));
@@ -28,7 +28,7 @@ pub fn run(driver: &mut dyn Driver) {
 }
 
 /// Times one of ipse's ways to intern a word, beside the string interners.
-fn strings(driver: &mut dyn Driver, workload: &str, ipse: Interner<'static, Word>) {
+pub fn strings(driver: &mut dyn Driver, workload: &str, ipse: Interner<'static, Word>) {
     let interners = [
         ipse,
         Interner::by_key("inturn", peers::inturn, |interner, word| interner.intern(word)),

@@ -30,6 +30,7 @@ pub(crate) use encoder::{Purpose, Tape};
 #[cfg(feature = "ir")]
 pub(crate) use handles::checked_class;
 pub(crate) use layout::Layout;
+pub(crate) use rust_names::unqualified;
 #[cfg(feature = "serde")]
 pub(crate) use {layout::Version, rust_names::is_ours, shape::Shape};
 

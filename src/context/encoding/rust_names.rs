@@ -6,7 +6,7 @@ pub(crate) fn is_ours(rust_name: &str) -> bool {
 }
 
 /// The name without any modules.
-pub(super) fn unqualified(rust_name: &str) -> String {
+pub(crate) fn unqualified(rust_name: &str) -> String {
     shorten(rust_name, |_| true)
 }
 

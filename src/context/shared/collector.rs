@@ -21,7 +21,7 @@ pub(super) struct Settings {
 }
 
 pub(super) struct Collector {
-    pub(super) lender: Lender<Context>,
+    pub(super) lender: Arc<Lender<Context>>,
     settings: Settings,
     forks: ForkWatch,
     /// The growth at which the end of a lease should look at `schedule`. It is a hint, so every access is relaxed.
@@ -54,7 +54,7 @@ impl Collector {
             thread: None,
         };
         Self {
-            lender: Lender::new(cx),
+            lender: Arc::new(Lender::new(cx)),
             settings,
             forks: ForkWatch::begun(),
             alarm: AtomicU64::new(allowance),

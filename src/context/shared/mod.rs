@@ -1,14 +1,17 @@
 //! A context that is collected while it is in use.
 
 mod collector;
+mod owned;
 mod root;
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::time::Duration;
 
 use collector::{Collector, Settings};
+pub use owned::OwnedLease;
 pub use root::Root;
 
 use super::{AnyKind, Context};
@@ -82,7 +85,15 @@ impl SharedContext {
     /// work is done.
     #[inline]
     pub fn lease(&self) -> Lease<'_> {
-        Lease { loan: self.0.lender.lend(), after: AfterLease(&self.0) }
+        Lease { loan: self.0.lender.lend(), after: AfterLease(Cow::Borrowed(&self.0)) }
+    }
+
+    /// As [`lease`](Self::lease), for async code: the lease can move between threads, and a spawned task can own it.
+    pub fn lease_owned(&self) -> OwnedLease {
+        OwnedLease::new(Lease {
+            loan: self.0.lender.lend_owned(),
+            after: AfterLease(Cow::Owned(Arc::clone(&self.0))),
+        })
     }
 
     /// How long the oldest of the open leases has been open, if there is one. No collection can finish until it ends, so
@@ -169,7 +180,8 @@ impl fmt::Debug for SharedContextBuilder {
 
 /// The use of a [`SharedContext`]'s context, to which it dereferences.
 ///
-/// It stays on the thread that took it. Other threads, such as a pool's, may use it by reference.
+/// It stays on the thread that took it. Other threads, such as a pool's, may use it by reference. Async code needs an
+/// [`OwnedLease`].
 #[must_use]
 pub struct Lease<'a> {
     loan: Loan<'a, Context>,
@@ -177,7 +189,7 @@ pub struct Lease<'a> {
     after: AfterLease<'a>,
 }
 
-struct AfterLease<'a>(&'a Arc<Collector>);
+struct AfterLease<'a>(Cow<'a, Arc<Collector>>);
 
 impl Drop for AfterLease<'_> {
     #[inline]

@@ -20,7 +20,7 @@ pub struct Root<T: Trace + Send + Sync + 'static> {
 
 impl<T: Trace + Send + Sync + 'static> Root<T> {
     pub(super) fn new(lease: &Lease<'_>, data: T) -> Self {
-        Self { rooted: Rooted::new(&lease.loan, data), collector: Arc::downgrade(lease.after.0) }
+        Self { rooted: Rooted::new(&lease.loan, data), collector: Arc::downgrade(&lease.after.0) }
     }
 
     /// Locks the data for reading. Handles that are read from it stay valid until the lease ends, whatever then
@@ -50,7 +50,7 @@ impl<T: Trace + Send + Sync + 'static> Root<T> {
     #[track_caller]
     fn check(&self, lease: &Lease<'_>) {
         assert!(
-            self.collector.as_ptr() == Arc::as_ptr(lease.after.0),
+            self.collector.as_ptr() == Arc::as_ptr(&lease.after.0),
             "this root belongs to another context"
         );
     }

@@ -11,7 +11,7 @@ use super::{NeverEnds, Outcome};
 use crate::refcount::FirstPanic;
 use crate::sync::Ordering::{Acquire, Release};
 use crate::sync::{
-    AtomicU32, AtomicU64, Backoff, CacheLine, ForkWatch, LANES, Moment, Mutex, SystemThread, Work,
+    AtomicU32, AtomicU64, Backoff, CacheLine, ForkWatch, LANES, Moment, Mutex, SystemThread, THREADED, Work,
     lane_of_this_thread,
 };
 use crate::uniquer::{Trace, Tracer, Uniquer};
@@ -29,7 +29,8 @@ pub(crate) trait Host {
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct OpenLoan {
     epoch: Epoch,
-    thread: SystemThread,
+    /// `None` if it may move between threads.
+    thread: Option<SystemThread>,
     began: Moment,
 }
 
@@ -61,10 +62,15 @@ impl<H> std::panic::RefUnwindSafe for Lender<H> {}
 
 /// A borrow of a lender's host. It stays on its thread, so that a collection can tell that it would wait for itself.
 pub(crate) struct Loan<'a, H> {
-    pub(super) lender: &'a Lender<H>,
-    lane: &'a Mutex<Vec<OpenLoan>>,
+    lender: Held<'a, H>,
+    lane: usize,
     open: OpenLoan,
     not_send: PhantomData<std::sync::MutexGuard<'a, ()>>,
+}
+
+enum Held<'a, H> {
+    Borrowed(&'a Lender<H>),
+    Owned(Arc<Lender<H>>),
 }
 
 impl<H: Host> Lender<H> {
@@ -97,14 +103,23 @@ impl<H: Host> Lender<H> {
 
     #[inline]
     pub(crate) fn lend(&self) -> Loan<'_, H> {
+        self.open(Held::Borrowed(self), Some(SystemThread::current()))
+    }
+
+    /// A loan that keeps the lender alive, and that a collection doesn't take for its own thread's.
+    pub(crate) fn lend_owned(self: &Arc<Self>) -> Loan<'static, H> {
+        self.open(Held::Owned(Arc::clone(self)), (!THREADED).then(SystemThread::current))
+    }
+
+    #[inline]
+    fn open<'a>(&self, lender: Held<'a, H>, thread: Option<SystemThread>) -> Loan<'a, H> {
         self.notice_fork();
-        let (lane, thread, began) =
-            (&self.loans[lane_of_this_thread()].0, SystemThread::current(), Moment::now());
-        let mut loans = lane.lock();
+        let (lane, began) = (lane_of_this_thread(), Moment::now());
+        let mut loans = self.loans[lane].lock();
         // Under the lock: a collector either finds this loan, or has let go of the lock after all that it did so far.
         let open = OpenLoan { epoch: self.epoch(), thread, began };
         loans.push(open);
-        Loan { lender: self, lane, open, not_send: PhantomData }
+        Loan { lender, lane, open, not_send: PhantomData }
     }
 
     fn any_loan(&self, is_wanted: impl Fn(&OpenLoan) -> bool) -> bool {
@@ -133,7 +148,9 @@ impl<H: Host> Lender<H> {
         if !self.forks.has_forked() {
             return;
         }
-        self.loans.iter().for_each(|lane| lane.lock().retain(|loan| self.forks.came_along(loan.thread)));
+        self.loans.iter().for_each(|lane| {
+            lane.lock().retain(|loan| loan.thread.is_none_or(|thread| self.forks.came_along(thread)))
+        });
         if turns.collector.take_if(|collector| !self.forks.came_along(*collector)).is_some() {
             // The fork waited until it was waiting or in a user's code. Before its verdict that is as if a `Trace` had
             // panicked. Afterwards it may leak what it was dropping, and its borrow keeps the host from being dropped.
@@ -169,7 +186,7 @@ impl<H: Host> Lender<H> {
     pub(crate) fn collect(&self, on_own: impl FnOnce(Outcome)) -> Option<Outcome> {
         self.notice_fork();
         let (thread, _ours) = (SystemThread::current(), Work::Ours.begin());
-        if self.any_loan(|loan| loan.thread == thread) {
+        if self.any_loan(|loan| loan.thread == Some(thread)) {
             return None;
         }
         let (mut backoff, mut turns) = (Backoff::default(), self.turns.lock());
@@ -215,7 +232,7 @@ impl<H: Host> Lender<H> {
                 return Ok(());
             }
             // A loan of our own was taken and leaked by a user's `Trace`.
-            if is_closing || self.any_loan(|loan| loan.thread == thread) {
+            if is_closing || self.any_loan(|loan| loan.thread == Some(thread)) {
                 return Err(NeverEnds);
             }
             pause(&mut backoff);
@@ -245,6 +262,14 @@ impl Drop for Turn<'_> {
 }
 
 impl<H> Loan<'_, H> {
+    #[inline(always)]
+    pub(super) fn lender(&self) -> &Lender<H> {
+        match &self.lender {
+            Held::Borrowed(lender) => lender,
+            Held::Owned(lender) => lender,
+        }
+    }
+
     pub(crate) fn epoch(&self) -> Epoch {
         self.open.epoch
     }
@@ -255,14 +280,14 @@ impl<H> Deref for Loan<'_, H> {
 
     #[inline(always)]
     fn deref(&self) -> &H {
-        &self.lender.host
+        &self.lender().host
     }
 }
 
 impl<H> Drop for Loan<'_, H> {
     #[inline]
     fn drop(&mut self) {
-        let mut loans = self.lane.lock();
+        let mut loans = self.lender().loans[self.lane].lock();
         // It is missing only if a `fork` took it for that of a thread that was left behind.
         if let Some(at) = loans.iter().rposition(|&open| open == self.open) {
             loans.swap_remove(at);

@@ -1,6 +1,6 @@
 //! Finds the values that nothing needs.
 
-use super::columns::{Pinned, PinnedColumn};
+use super::columns::Pinned;
 use super::cycle::{Doomed, Phase};
 use super::{Collected, Outcome};
 use crate::hash::HashMap;
@@ -87,7 +87,7 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
 
     /// Marks all that is reachable, and makes the verdict final. Doomed values can no longer be upgraded then.
     /// Gives `None` if the collection was spoiled.
-    pub(super) fn finish(mut self) -> Option<(Doomed, Vec<Box<dyn PinnedColumn>>, Outcome)> {
+    pub(super) fn finish(mut self) -> Option<(Doomed, Pinned, Outcome)> {
         let columns = Pinned::index(self.uniquer.columns.take_pinned());
         let held: Vec<_> = self.counted.extract_if(.., |slot| slot.counts().is_held()).collect();
         held.into_iter().for_each(|slot| self.mark(slot.id()));
@@ -115,7 +115,7 @@ impl<'a, E: Trace + ?Sized> Marker<'a, E> {
         let freed = self.doomed.len();
         let collected = Collected { freed, kept: self.values - freed };
         self.uniquer.growth().inspect(|growth| growth.start_from(std::mem::take(&mut self.shared)));
-        Some((self.doomed, columns.all, Outcome { collected, live_bytes: self.live_bytes }))
+        Some((self.doomed, columns, Outcome { collected, live_bytes: self.live_bytes }))
     }
 
     fn mark_pending(&mut self, columns: &Pinned) {

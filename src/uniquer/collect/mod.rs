@@ -90,7 +90,7 @@ impl<E: Trace + ?Sized> Uniquer<E> {
             }
         };
         // 3. Leave nothing that leads to a dead value. Borrows that began earlier may still be looking at one.
-        let garbage = self.unlist(doomed, columns);
+        let garbage = self.unlist(doomed, columns.all);
         self.unlisted.lock().push(garbage);
         drop(running);
         wait_for_borrows()?;

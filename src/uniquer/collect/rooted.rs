@@ -21,7 +21,7 @@ const RETIRED: &str = "a root has its data until it is retired";
 
 impl<T: Trace + Send + Sync + 'static> Rooted<T> {
     pub(crate) fn new<H>(loan: &Loan<'_, H>, data: T) -> Self {
-        Self(loan.lender.roots.add(Some(data)))
+        Self(loan.lender().roots.add(Some(data)))
     }
 
     pub(crate) fn read<H>(&self, loan: &Loan<'_, H>) -> impl Deref<Target = T> + use<'_, T, H> {
@@ -32,9 +32,9 @@ impl<T: Trace + Send + Sync + 'static> Rooted<T> {
 
     pub(crate) fn write<'a, H: Host>(
         &'a self,
-        loan: &Loan<'a, H>,
+        loan: &'a Loan<'a, H>,
     ) -> impl DerefMut<Target = T> + use<'a, T, H> {
-        let lender = loan.lender;
+        let lender = loan.lender();
         lender.notice_fork();
         let mut writing = Writing { data: self.0.data.write(), skipped: Vec::new(), lender };
         let now = lender.epoch();
