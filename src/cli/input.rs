@@ -1,23 +1,25 @@
 //! Reads the input's bytes.
 
 use std::fs;
-use std::io::{self, Read};
 use std::ops::Deref;
 use std::path::Path;
 
 use super::Failure;
+use super::streams::Streams;
 
 pub(super) type Bytes = Box<dyn Deref<Target = [u8]>>;
 
 /// A file, or standard input.
-pub(super) fn read(path: Option<&Path>) -> Result<Bytes, Failure> {
-    let Some(path) = path else {
-        let mut bytes = Vec::new();
-        io::stdin()
-            .read_to_end(&mut bytes)
-            .map_err(|error| format!("cannot read standard input: {error}"))?;
-        return Ok(Box::new(bytes));
-    };
+pub(super) fn read(path: Option<&Path>, streams: &Streams<'_>) -> Result<Bytes, Failure> {
+    match path {
+        Some(path) => read_file(path),
+        None => Ok(Box::new(
+            streams.read_stdin().map_err(|error| format!("cannot read standard input: {error}"))?,
+        )),
+    }
+}
+
+pub(super) fn read_file(path: &Path) -> Result<Bytes, Failure> {
     #[cfg(target_os = "linux")]
     if let Some(bytes) = read_into_huge_pages(path) {
         return Ok(Box::new(bytes));
@@ -29,6 +31,8 @@ pub(super) fn read(path: Option<&Path>) -> Result<Bytes, Failure> {
 /// The file itself is not mapped, since another process could change it.
 #[cfg(target_os = "linux")]
 fn read_into_huge_pages(path: &Path) -> Option<memmap2::MmapMut> {
+    use std::io::Read;
+
     const LEAST_BYTES: u64 = 4 << 20;
     let length = fs::metadata(path).ok().filter(|file| file.is_file() && file.len() >= LEAST_BYTES)?.len();
     let mut bytes = memmap2::MmapMut::map_anon(length.try_into().ok()?).ok()?;

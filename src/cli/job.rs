@@ -12,14 +12,32 @@ use crate::{Context, dialects};
 
 use super::arguments::{Arguments, Passes};
 use super::output::Output;
-use super::report::{self, Message};
+use super::report::Message;
 use super::source::{Part, Source};
+use super::streams::Streams;
 use super::{Driver, Failure, dumps, expectations, input, round_trip};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Verdict {
     Passed,
     Failed,
+}
+
+impl Verdict {
+    pub(super) fn exit_code(self) -> u8 {
+        match self {
+            Self::Passed => 0,
+            Self::Failed => 1,
+        }
+    }
+}
+
+/// What becomes of the last module and its context.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cleanup {
+    /// The process ends next, which is quicker than freeing them.
+    Leak,
+    Free,
 }
 
 /// The files that a run may write.
@@ -37,6 +55,7 @@ impl<'a> Outputs<'a> {
 
 struct Job<'a, 'p> {
     arguments: &'a Arguments,
+    streams: &'a Streams<'a>,
     cx: Context,
     manager: PassManager<'p, Body>,
     parse_options: ParseOptions,
@@ -44,7 +63,7 @@ struct Job<'a, 'p> {
     /// The text of the parts before the current one.
     output: String,
     times: Times,
-    /// The current part, if it went well. The last goes straight to the output, and is never freed.
+    /// The current part, if it went well. The last goes straight to the output.
     module: Option<Body>,
 }
 
@@ -58,7 +77,9 @@ struct Times {
 pub(super) fn run(
     driver: &Driver<'_>,
     arguments: &Arguments,
+    streams: &Streams<'_>,
     outputs: &mut Outputs<'_>,
+    cleanup: Cleanup,
 ) -> Result<Verdict, Failure> {
     let pipeline = match &arguments.passes {
         Passes::Anchored(text) => driver.passes.parse_anchored(dialects::builtin::MODULE.name(), text),
@@ -75,20 +96,21 @@ pub(super) fn run(
     }
 
     let path = arguments.input.as_deref();
-    let (mut source, fault) = Source::new(path, input::read(path)?);
+    let (mut source, fault) = Source::new(path, input::read(path, streams)?);
     let parse_options = ParseOptions::new(driver.dialects.clone())
         .file_name(&source.name)
         .allow_unregistered(arguments.allow_unregistered);
     let (cx, (output, times, module)) = (context(arguments), Default::default());
     if let Some(fault) = fault {
         for message in Message::all_of(&cx, &fault.diagnostic(&cx, &parse_options)) {
-            message.show(arguments.color, &source);
+            message.show(streams, arguments.color, &source);
         }
         return Ok(Verdict::Failed);
     }
     // Only a part that went well is printed.
     let print_options = arguments.print_options.clone().verified(arguments.verify_each);
-    let mut job = Job { arguments, cx, manager, parse_options, print_options, output, times, module };
+    let mut job =
+        Job { arguments, streams, cx, manager, parse_options, print_options, output, times, module };
 
     let mut verdict = Verdict::Passed;
     let parts = source.parts(arguments.split_marker.as_deref());
@@ -104,20 +126,22 @@ pub(super) fn run(
             Ok(module) => job.transform(module),
             Err(diagnostics) => (Verdict::Failed, diagnostics),
         };
-        report::plain(dumps.take());
+        streams.report(dumps.take());
         if job.judge(&source, part, outcome, &diagnostics) == Verdict::Failed {
             verdict = Verdict::Failed;
         }
     }
-    outputs.trace.as_mut().map_or(Ok(()), |trace| trace.write(&profile.chrome_trace()))?;
+    outputs.trace.as_mut().map_or(Ok(()), |trace| trace.write(streams, &profile.chrome_trace()))?;
     // Standard output gets the parts that went well, but a file is all or nothing.
     if verdict == Verdict::Passed || arguments.output.is_none() {
         let text =
             format_args!("{}{}", job.output, printed(&job.cx, job.module.as_ref(), &job.print_options));
-        timed(&mut job.times.printing, || outputs.ir.write(&text))?;
+        timed(&mut job.times.printing, || outputs.ir.write(streams, &text))?;
     }
     job.report(&profile);
-    std::mem::forget((job.cx, job.module));
+    if cleanup == Cleanup::Leak {
+        std::mem::forget((job.cx, job.module));
+    }
     Ok(verdict)
 }
 
@@ -189,7 +213,7 @@ impl Job<'_, '_> {
             messages = expectations::check(source, part, messages, checking);
             verdict = if messages.is_empty() { Verdict::Passed } else { Verdict::Failed };
         }
-        messages.iter().for_each(|message| message.show(self.arguments.color, source));
+        messages.iter().for_each(|message| message.show(self.streams, self.arguments.color, source));
         verdict
     }
 
@@ -204,17 +228,15 @@ impl Job<'_, '_> {
             ];
             let rows: String =
                 steps.map(|(step, time)| format!("{:10.4}  {step}\n", time.as_secs_f64())).concat();
-            report::plain(format_args!("=== Wall time ===\n   seconds  step\n{rows}"));
-            report::plain(format_args!(
-                "=== Pass time, summed over threads ===\n{}",
-                profile.timing_report()
-            ));
+            self.streams.report(format_args!("=== Wall time ===\n   seconds  step\n{rows}"));
+            self.streams
+                .report(format_args!("=== Pass time, summed over threads ===\n{}", profile.timing_report()));
         }
         if self.arguments.pass_statistics {
-            report::plain(format_args!("=== Pass statistics ===\n{}", profile.statistics_report()));
+            self.streams.report(format_args!("=== Pass statistics ===\n{}", profile.statistics_report()));
         }
         if self.arguments.uniquer_statistics {
-            report::plain(format_args!("=== Uniquer statistics ===\n{}", self.cx.statistics()));
+            self.streams.report(format_args!("=== Uniquer statistics ===\n{}", self.cx.statistics()));
         }
     }
 }

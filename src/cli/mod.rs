@@ -10,11 +10,16 @@ mod output;
 mod report;
 mod round_trip;
 mod source;
+mod streams;
 
 use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::iter;
 use std::process::ExitCode;
 
 use arguments::Arguments;
+use job::{Cleanup, Verdict};
+use streams::{Buffers, Streams};
 
 use crate::ir::{Body, Dialects};
 use crate::pass::PassRegistry;
@@ -76,21 +81,74 @@ impl<'p> Driver<'p> {
     /// The process is expected to end next, so the last module and its context are not freed.
     #[must_use]
     pub fn run(self) -> ExitCode {
-        let arguments = match Arguments::parse(&self, std::env::args_os()) {
+        self.execute(std::env::args_os(), &Streams::Process, Cleanup::Leak).exit_code().into()
+    }
+
+    /// Does what `arguments` ask with `stdin` as standard input, and returns what [`run`](Self::run) would print
+    /// and its exit code. The arguments don't include the program's name.
+    ///
+    /// It leaves the process's streams alone, but reads and writes the files that the arguments name. There is no
+    /// colour without `--color=always`. Each call has a context of its own and frees it, and several calls may run
+    /// at once. What a pass prints by itself, as with `println!`, is not captured, and a pass's panic reaches the
+    /// caller.
+    ///
+    /// ```
+    /// use ipse::{cli::Driver, dialects, transforms};
+    ///
+    /// let dialects = dialects::standard();
+    /// let passes = transforms::registry(&dialects);
+    /// let driver = Driver::new("my-opt", dialects, passes);
+    ///
+    /// let run = driver.run_captured(["--symbol-dce"], "func.func private @unused()");
+    /// assert_eq!((run.code, run.stderr.as_str()), (0, ""));
+    /// assert!(!run.stdout.contains("@unused"));
+    /// ```
+    #[must_use]
+    pub fn run_captured(
+        &self,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        stdin: impl AsRef<[u8]>,
+    ) -> Captured {
+        let arguments = arguments.into_iter().map(|argument| argument.as_ref().to_owned());
+        let words = iter::once(OsString::from(&self.name)).chain(arguments);
+        let buffers = Buffers { stdin: stdin.as_ref(), ..Buffers::default() };
+        let code = self.execute(words, &Streams::Memory(&buffers), Cleanup::Free).exit_code();
+        Captured { code, stdout: buffers.stdout.into_inner(), stderr: buffers.stderr.into_inner() }
+    }
+
+    /// The first word is the program's name.
+    fn execute(
+        &self,
+        words: impl Iterator<Item = OsString>,
+        streams: &Streams<'_>,
+        cleanup: Cleanup,
+    ) -> Verdict {
+        let arguments = match Arguments::parse(self, words) {
             Ok(arguments) => arguments,
-            Err(error) => {
-                // Nothing more can be said if the terminal is gone.
-                let _ = error.print();
-                return if error.use_stderr() { ExitCode::FAILURE } else { ExitCode::SUCCESS };
+            Err(usage) => {
+                streams.show_usage(&usage);
+                return if usage.use_stderr() { Verdict::Failed } else { Verdict::Passed };
             }
         };
         let mut outputs = job::Outputs::new(&arguments);
-        let verdict = job::run(&self, &arguments, &mut outputs).unwrap_or_else(|failure| {
-            report::failure(arguments.color, &self.name, &failure);
-            job::Verdict::Failed
+        let verdict = job::run(self, &arguments, streams, &mut outputs, cleanup).unwrap_or_else(|failure| {
+            report::failure(streams, arguments.color, &self.name, &failure);
+            Verdict::Failed
         });
         // Only after the errors are shown, since it may wait for a pipe's reader.
         drop(outputs);
-        if verdict == job::Verdict::Passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+        verdict
     }
+}
+
+/// What a call of [`Driver::run_captured`] printed, and how it ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Captured {
+    /// The exit code: 0 for success, and 1 for failure.
+    pub code: u8,
+    /// Standard output: the IR, the help or the version.
+    pub stdout: String,
+    /// Standard error: diagnostics, other errors, IR dumps and reports.
+    pub stderr: String,
 }

@@ -5,10 +5,11 @@
 
 use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::Failure;
+use super::streams::{Streams, pour};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -24,9 +25,9 @@ impl<'a> Output<'a> {
         Self { path, is_written: false }
     }
 
-    pub(super) fn write(&mut self, text: &dyn Display) -> Result<(), Failure> {
+    pub(super) fn write(&mut self, streams: &Streams<'_>, text: &dyn Display) -> Result<(), Failure> {
         self.is_written = true;
-        match self.path.map_or_else(|| pour(io::stdout().lock(), text), |path| write_file(path, text)) {
+        match self.path.map_or_else(|| streams.write_stdout(text), |path| write_file(path, text)) {
             // Whoever closed the pipe has what they wanted.
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                 let target =
@@ -45,11 +46,6 @@ impl Drop for Output<'_> {
             drop(File::options().write(true).open(pipe));
         }
     }
-}
-
-fn pour(out: impl Write, text: &dyn Display) -> io::Result<()> {
-    let mut out = BufWriter::with_capacity(1 << 18, out);
-    write!(out, "{text}").and_then(|()| out.flush())
 }
 
 fn write_file(path: &Path, text: &dyn Display) -> io::Result<()> {

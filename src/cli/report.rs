@@ -1,8 +1,5 @@
 //! Shows messages on standard error: `file:line:column: error: cause`, and the line with a caret.
 
-use std::fmt::Display;
-use std::io::Write;
-
 use crate::Context;
 use crate::diagnostics::{Diagnostic, Severity};
 use annotate_snippets::renderer::{AnsiColor, Style};
@@ -10,6 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use clap::ColorChoice;
 
 use super::source::{Position, Source};
+use super::streams::Streams;
 
 /// How many bytes of a long line are looked at on each side of the caret.
 const WINDOW: usize = 400;
@@ -32,14 +30,15 @@ impl Message {
         [diagnostic].into_iter().chain(diagnostic.notes()).map(message).collect()
     }
 
-    pub(super) fn show(&self, color: ColorChoice, source: &Source<'_>) {
+    pub(super) fn show(&self, streams: &Streams<'_>, color: ColorChoice, source: &Source<'_>) {
         let place = match &self.position {
             Some(Position { file, line, column }) => format!("{file}:{line}:{column}"),
             None => source.name.clone(),
         };
         let excerpt =
             self.position.as_ref().and_then(|position| Some(self.excerpt(source.line(position)?, position)));
-        colored(color, heading(&place, self.severity, &self.text) + &excerpt.unwrap_or_default());
+        let text = heading(&place, self.severity, &self.text) + &excerpt.unwrap_or_default();
+        streams.report_styled(color, &text);
     }
 
     fn excerpt(&self, line: &[u8], position: &Position) -> String {
@@ -65,20 +64,6 @@ fn heading(place: &str, severity: Severity, text: &str) -> String {
     format!("{bold}{place}:{bold:#} {label}{severity}:{label:#} {bold}{text}{bold:#}\n")
 }
 
-pub(super) fn failure(color: ColorChoice, program: &str, text: &str) {
-    colored(color, heading(program, Severity::Error, text));
-}
-
-fn colored(color: ColorChoice, text: String) {
-    let choice = match color {
-        ColorChoice::Auto => anstream::ColorChoice::Auto,
-        ColorChoice::Always => anstream::ColorChoice::Always,
-        ColorChoice::Never => anstream::ColorChoice::Never,
-    };
-    // There is nowhere to report that standard error is closed.
-    let _ = anstream::AutoStream::new(std::io::stderr(), choice).write_all(text.as_bytes());
-}
-
-pub(super) fn plain(text: impl Display) {
-    let _ = std::io::stderr().write_all(text.to_string().as_bytes());
+pub(super) fn failure(streams: &Streams<'_>, color: ColorChoice, program: &str, text: &str) {
+    streams.report_styled(color, &heading(program, Severity::Error, text));
 }

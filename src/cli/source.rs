@@ -73,7 +73,7 @@ impl<'a> Source<'a> {
     }
 
     fn text(&self) -> &[u8] {
-        let read_again = || Text::decode(input::read(self.path).ok()?).ok();
+        let read_again = || Text::decode(input::read_file(self.path?).ok()?).ok();
         let text = self.text.get_or_init(|| read_again().unwrap_or_else(|| Text::from_vec(Vec::new())));
         &text.bytes[text.start..]
     }

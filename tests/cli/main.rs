@@ -1,6 +1,7 @@
 //! `ipse-opt`, as a user runs it.
 #![cfg(feature = "cli")]
 
+mod captured;
 #[cfg(unix)]
 mod output;
 mod printing;
