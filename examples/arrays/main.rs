@@ -43,11 +43,14 @@ fn passes() -> PassRegistry<'static, Body> {
         })
 }
 
-fn main() -> ExitCode {
+fn driver() -> Driver<'static> {
     Driver::new("arrays", dialects(), passes())
         .pass_help("infer-shapes", "Give each matrix the shape that follows from its operands")
         .pass_help("simplify-arrays", "Remove transpositions, structs and casts that undo each other")
         .pass_help("lower-arrays", "Turn matrices and structs into integers")
         .pass_help("compile", "Run every step from the source to the standard dialects")
-        .run()
+}
+
+fn main() -> ExitCode {
+    driver().run()
 }

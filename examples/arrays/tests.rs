@@ -1,17 +1,8 @@
-use ipse::Context;
-use ipse::pass::PassManager;
-use ipse::text::{self, ParseOptions, PrintOptions};
-
 const SAMPLE: &str = include_str!("sample.mlir");
 
 fn run(source: &str, pipeline: &str) -> Result<String, String> {
-    let cx = Context::new();
-    let mut module = text::parse_module(&cx, source, &ParseOptions::new(crate::dialects()))
-        .map_err(|error| error.to_string())?;
-    PassManager::new(crate::passes().parse(pipeline).unwrap())
-        .run(&cx, &mut module)
-        .map_err(|error| error.to_string())?;
-    Ok(text::display(&cx, &module, &PrintOptions::new()).to_string())
+    let run = crate::driver().run_captured([format!("--pass-pipeline=builtin.module({pipeline})")], source);
+    if run.code == 0 { Ok(run.stdout) } else { Err(run.stderr) }
 }
 
 #[test]
