@@ -28,7 +28,9 @@ impl<'p, U: Unit + 'p> Pipeline<'p, U> {
 
     /// Adds a closure as a pass. It may borrow: that is how function passes share a table of signatures, say.
     ///
-    /// Name the unit's type in a pipeline's first closure, as in `|function: &mut Function, pass|`.
+    /// Rust checks a closure before it sees where the pipeline is used, so name the unit's type in a pipeline's
+    /// first closure, as in `|function: &mut Function, pass|`, or start with `Pipeline::<Function>::new()`. Later
+    /// closures need no types, if they are written in the call.
     pub fn pass_fn(
         self,
         name: impl Into<String>,
@@ -39,6 +41,8 @@ impl<'p, U: Unit + 'p> Pipeline<'p, U> {
 
     /// As [`pass_fn`](Self::pass_fn), for a closure that reads its function's callees in a
     /// [callee-first](Self::callee_first) step.
+    ///
+    /// A pipeline's first closure names the unit's type here too: `|function: &mut Function, callees, pass|`.
     pub fn pass_fn_with_callees(
         self,
         name: impl Into<String>,

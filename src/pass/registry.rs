@@ -49,6 +49,9 @@ impl<'p, U: Unit + 'p> PassRegistry<'p, U> {
     }
 
     /// Names a closure as a pass that has no options.
+    ///
+    /// Rust checks a closure before it sees where the registry is used, so name the unit's type in a new registry's
+    /// first closure, as in `|function: &mut Function, pass|`, or start with `PassRegistry::<Function>::new()`.
     pub fn pass_fn(
         self,
         name: impl Into<String>,

@@ -18,6 +18,9 @@ impl Context {
     /// returns is used as it is. If it returns `None`, the value's children are replaced, and if any changes, the
     /// value is [rebuilt](crate::Kind::rebuild) and verified.
     ///
+    /// Write the type of the closure's parameter, as in `|ty: Type|` or `|ty: Handle<MyType>|`. That type is `H`,
+    /// so it chooses which values the closure is asked about, and `root` doesn't determine it.
+    ///
     /// ```
     /// use ipse::builtin::{FunctionType, IndexType, IntegerType};
     /// use ipse::{Context, Type};
