@@ -11,8 +11,9 @@
 //! | `ir` | the modules `ir`, `text`, `dialects` and `transforms`: an IR in MLIR's model, and its text |
 //! | `cli` | the `ipse-opt` program, and the module `cli` for making your own |
 //! | `serde` | saving and loading values |
+//! | `indexmap`, `hashbrown` | `Trace` and `Structure` for the maps and sets of those crates |
 //!
-//! All but `serde` are on by default. The guides are in the package's `docs` folder.
+//! The first three are on by default. The guides are in the package's `docs` folder.
 #![deny(unsafe_code)]
 
 // `#[inline]` has a second use here. Such a function is compiled by the crates that call it and not by this one, so

@@ -12,8 +12,8 @@ use crate::tokens::{mentions, replace};
 
 /// An alias may project from its argument, as in `<L as Language>::Note`, which is an error for a stand-in. So a
 /// type is asked about only if stand-ins have its parameters' traits, or if it is spelled as one of these.
-const CONTAINERS: &str = "Arc BTreeMap BTreeSet BinaryHeap Box Cell Handle HashMap HashSet PhantomData Rc \
-                          Retained SetOnce SideTable Strong Weak";
+const CONTAINERS: &str = "Arc BTreeMap BTreeSet BinaryHeap Box Cell Handle HashMap HashSet IndexMap \
+                          IndexSet PhantomData Rc Retained SetOnce SideTable Strong Weak";
 const TRAITS_OF_STAND_INS: &str =
     "BuildHasher Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd Send Sized Structure Sync Trace";
 

@@ -3,7 +3,7 @@
 //! No answer depends on a derived implementation, so items that contain each other cause no cycle.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
 use std::hash::{BuildHasher, DefaultHasher, RandomState};
 use std::marker::PhantomData;
 use std::rc::Rc;
@@ -71,14 +71,9 @@ questions! {
         [T: HoldsNone] Option<T>;
         [T: HoldsNone + ?Sized] Box<T>;
         [T: HoldsNone + ?Sized] Arc<T>;
-        [T] HashSet<T, StandIn<'_, true>>;
-        [K, V] HashMap<K, V, StandIn<'_, true>>;
     }
     /// Has the marked argument as its hasher.
-    IS_HASHER: HashesWith {
-        [T] HashSet<T, StandIn<'_, true>>;
-        [K, V] HashMap<K, V, StandIn<'_, true>>;
-    }
+    IS_HASHER: HashesWith {}
     /// Points straight at a generic argument.
     IS_POINTER: Pointer {
         [] Box<StandIn<'_, false>>;
@@ -138,9 +133,27 @@ parts! {
     [T: ?Sized] T, false => (), (), (), (), RandomState;
     [T: ?Sized] Cell<T>, true => T, (), (), (), RandomState;
     [T] SetOnce<T>, true => (), T, (), (), RandomState;
-    [T, S] HashSet<T, S>, true => (), (), T, (), S;
-    [K, V, S] HashMap<K, V, S>, true => (), (), K, (), S;
     [T] BTreeSet<T>, true => (), (), (), T, RandomState;
     [T] BinaryHeap<T>, true => (), (), (), T, RandomState;
     [K, V] BTreeMap<K, V>, true => (), (), (), K, RandomState;
 }
+
+macro_rules! hash_tables {
+    ($($module:ident)::+, $set:ident, $map:ident) => {
+        impl<T> HoldsNone for $($module)::+::$set<T, StandIn<'_, true>> {}
+        impl<K, V> HoldsNone for $($module)::+::$map<K, V, StandIn<'_, true>> {}
+        impl<T> HashesWith for $($module)::+::$set<T, StandIn<'_, true>> {}
+        impl<K, V> HashesWith for $($module)::+::$map<K, V, StandIn<'_, true>> {}
+
+        parts! {
+            [T, S] $($module)::+::$set<T, S>, true => (), (), T, (), S;
+            [K, V, S] $($module)::+::$map<K, V, S>, true => (), (), K, (), S;
+        }
+    };
+}
+
+hash_tables!(std::collections, HashSet, HashMap);
+#[cfg(feature = "hashbrown")]
+hash_tables!(hashbrown, HashSet, HashMap);
+#[cfg(feature = "indexmap")]
+hash_tables!(indexmap, IndexSet, IndexMap);

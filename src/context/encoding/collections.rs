@@ -137,13 +137,13 @@ fn borrowed<T: ?Sized>() -> StructureError {
     StructureError::new(format_args!("a `&{}` can't be rebuilt, since it owns nothing", type_name::<T>()))
 }
 
-fn encode_entry<K: Structure, V: Structure>((key, value): (&K, &V), encoder: &mut Encoder<'_>) {
+pub(super) fn encode_entry<K: Structure, V: Structure>((key, value): (&K, &V), encoder: &mut Encoder<'_>) {
     key.encode(encoder);
     value.encode(encoder);
 }
 
 /// A hash table's own order varies from run to run.
-fn encode_sorted<'a, K: Structure + 'a, V: Structure + 'a>(
+pub(super) fn encode_sorted<'a, K: Structure + 'a, V: Structure + 'a>(
     entries: impl Iterator<Item = (&'a K, &'a V)>,
     encoder: &mut Encoder<'_>,
 ) {
@@ -154,7 +154,7 @@ fn encode_sorted<'a, K: Structure + 'a, V: Structure + 'a>(
 }
 
 /// A substitution may well make two members one, but what was saved must come back whole.
-fn decode_set<T: Structure, Set: FromIterator<T>>(
+pub(super) fn decode_set<T: Structure, Set: FromIterator<T>>(
     decoder: &mut Decoder<'_>,
     len: fn(&Set) -> usize,
 ) -> Result<Set, StructureError> {
@@ -166,7 +166,7 @@ fn decode_set<T: Structure, Set: FromIterator<T>>(
     Ok(set)
 }
 
-fn decode_map<K: Structure, V: Structure, Map: FromIterator<(K, V)>>(
+pub(super) fn decode_map<K: Structure, V: Structure, Map: FromIterator<(K, V)>>(
     decoder: &mut Decoder<'_>,
     len: fn(&Map) -> usize,
 ) -> Result<Map, StructureError> {

@@ -8,6 +8,8 @@ mod decoder;
 #[doc(hidden)]
 pub mod derive;
 mod encoder;
+#[cfg(any(feature = "hashbrown", feature = "indexmap"))]
+mod foreign;
 mod handles;
 mod layout;
 mod order;

@@ -2,6 +2,8 @@
 
 mod bytes;
 mod cells;
+#[cfg(any(feature = "hashbrown", feature = "indexmap"))]
+mod foreign;
 mod standard;
 
 use std::fmt;
@@ -21,7 +23,8 @@ use crate::pages::Id;
 /// for its own thread. The standard `Mutex` and `RwLock` don't.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` can't be searched for handles, since it doesn't implement `Trace`",
-    note = "add `#[derive(ipse::Trace)]` to the type, or `#[ipse(skip)]` to a field that holds no handle"
+    note = "add `#[derive(ipse::Trace)]` to the type, or `#[ipse(skip)]` to a field that holds no handle",
+    note = "for another crate's type use `#[ipse(with = module)]`, or the feature `indexmap` or `hashbrown`"
 )]
 pub trait Trace {
     /// Calls `trace` on every part that may hold a handle, and reports the heap memory that `self` owns directly.

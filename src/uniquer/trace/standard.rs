@@ -53,6 +53,8 @@ macro_rules! traces {
         }
     )*};
 }
+#[cfg(any(feature = "hashbrown", feature = "indexmap"))]
+pub(super) use traces;
 
 traces! {
     [T: ?Sized] PhantomData<T> => |_, _| ();
@@ -118,7 +120,7 @@ fn boxed<T: Trace + ?Sized>(value: &T, tracer: &mut Tracer<'_>) {
 }
 
 #[inline]
-fn collection(items: impl IntoIterator<Item: Trace>, heap_bytes: usize, tracer: &mut Tracer<'_>) {
+pub(super) fn collection(items: impl IntoIterator<Item: Trace>, heap_bytes: usize, tracer: &mut Tracer<'_>) {
     tracer.count_heap(heap_bytes);
     items.into_iter().for_each(|item| item.trace(tracer));
 }

@@ -1,5 +1,7 @@
 //! The derives go by what a type is, however it is written.
 
+#[cfg(any(feature = "hashbrown", feature = "indexmap"))]
+mod foreign;
 mod generics;
 mod keys;
 mod layouts;
