@@ -18,6 +18,8 @@ struct Use {
     /// The types of which it is in an argument, with that argument's position, from the outside in.
     within: Vec<(TypePath, usize)>,
     is_behind_reference: bool,
+    /// Whether a module handles the field. Then its types excuse nothing, whichever features are on.
+    has_module: bool,
 }
 
 struct Uses<'a> {
@@ -33,7 +35,14 @@ impl<'a> Uses<'a> {
     fn of(item: &'a Item<'a>) -> Self {
         let (found, outer, within) = Default::default();
         let mut uses = Self { item, found, outer, within, is_behind_reference: false };
-        item.fields().filter(|field| !field.is_skipped).for_each(|field| uses.visit_type(field.ty));
+        for field in item.fields().filter(|field| !field.is_skipped) {
+            let (found, outer) = (uses.found.len(), uses.outer.len());
+            uses.visit_type(field.ty);
+            if field.with.is_some() {
+                uses.found[found..].iter_mut().for_each(|found| found.has_module = true);
+                uses.outer.truncate(outer);
+            }
+        }
         uses
     }
 
@@ -42,6 +51,7 @@ impl<'a> Uses<'a> {
             ty,
             within: self.within.clone(),
             is_behind_reference: self.is_behind_reference,
+            has_module: false,
         });
     }
 
@@ -70,9 +80,10 @@ impl<'a> Uses<'a> {
     /// Bounds each use, unless a type around it answers yes to the `question` for that type.
     fn bound(&self, bound: &TokenStream, question: impl Fn(&TypePath) -> TokenStream) -> Vec<WherePredicate> {
         let predicate = |found: &Use| {
-            let excuses = found.within.iter().filter_map(|(outer, position)| {
-                Some(ask(self.item, question(outer), closed(self.item, outer, Some(*position))?))
-            });
+            let excuses =
+                found.within.iter().filter(|_| !found.has_module).filter_map(|(outer, position)| {
+                    Some(ask(self.item, question(outer), closed(self.item, outer, Some(*position))?))
+                });
             let ty = unless(self.item, excuses.collect(), &found.ty);
             parse_quote!(#ty: #bound)
         };
@@ -147,7 +158,18 @@ fn with(item: &Item<'_>, uses: &Uses<'_>, mut predicates: Vec<WherePredicate>) -
     generics
 }
 
+/// The item's generics with its `bound`, which takes the place of all that would be inferred.
+fn declared(item: &Item<'_>) -> Option<Generics> {
+    let predicates = item.options.bound.as_ref()?.0.iter().cloned();
+    let mut generics = item.input.generics.clone();
+    generics.make_where_clause().predicates.extend(predicates);
+    Some(generics)
+}
+
 pub(crate) fn for_trace(item: &Item<'_>) -> Generics {
+    if let Some(generics) = declared(item) {
+        return generics;
+    }
     let ipse = &item.options.ipse;
     let mut generics = with_bound(item, quote!(#ipse::Trace));
     let copied = Uses::of(item).bound_parts(&[(quote!(Copied), quote!(::core::marker::Copy))]);
@@ -155,7 +177,20 @@ pub(crate) fn for_trace(item: &Item<'_>) -> Generics {
     generics
 }
 
+pub(crate) fn for_syntax(item: &Item<'_>) -> Generics {
+    if let Some(generics) = declared(item) {
+        return generics;
+    }
+    let ipse = &item.options.ipse;
+    let mut generics = with_bound(item, quote!(#ipse::ir::KindSyntax));
+    generics.make_where_clause().predicates.extend(container_bounds(item));
+    generics
+}
+
 pub(crate) fn for_structure(item: &Item<'_>) -> Generics {
+    if let Some(generics) = declared(item) {
+        return generics;
+    }
     let (ipse, uses) = (&item.options.ipse, Uses::of(item));
     let structure = quote!(#ipse::structure::Structure);
     // The bound also gives the parameter its part in stable names. So it stays on the kind of a handle, and on
@@ -187,7 +222,7 @@ pub(crate) fn for_structure(item: &Item<'_>) -> Generics {
 }
 
 /// What the containers among the fields need of their generic parts, to be rebuilt.
-pub(crate) fn container_bounds(item: &Item<'_>) -> Vec<WherePredicate> {
+fn container_bounds(item: &Item<'_>) -> Vec<WherePredicate> {
     Uses::of(item).bound_parts(&[
         (quote!(Compared), quote!(::core::cmp::PartialEq)),
         (quote!(Hashed), quote!(::core::cmp::Eq + ::core::hash::Hash)),

@@ -79,6 +79,7 @@ impl<'a> Format<'a> {
         let is_list =
             is_named(field.ty, &["Vec", "SmallVec"]) || (is_slice && is_named(field.ty, &["Box", "Arc"]));
         is_list
+            && field.with.is_none()
             && match self.next_from(position + 1) {
                 Some(Element::Token(next)) => BRACKETS.iter().any(|(_, close)| close == next),
                 Some(_) => false,

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Expr, Fields, GenericArgument, Ident, LitStr, Member, PathArguments, Type};
 
-use crate::options::{self, Derive, Options};
+use crate::options::{self, Derive, FieldOptions, Options};
 use crate::tokens::{mentions, replace};
 
 pub(crate) struct Item<'a> {
@@ -30,6 +30,8 @@ pub(crate) struct Field<'a> {
     pub(crate) member: Member,
     pub(crate) ty: &'a Type,
     pub(crate) is_skipped: bool,
+    /// The module whose functions take the place of the type's traits.
+    pub(crate) with: Option<syn::Path>,
     /// The variable that [`Item::bind`] binds the field to.
     pub(crate) binding: Ident,
 }
@@ -209,7 +211,8 @@ fn fields(fields: &Fields) -> syn::Result<Vec<Field<'_>>> {
     let field = |(index, (field, member)): (usize, (_, Member))| {
         let syn::Field { attrs, ty, .. }: &syn::Field = field;
         let binding = Ident::new(&format!("__field{index}"), Span::call_site().located_at(ty.span()));
-        Ok(Field { member, ty, is_skipped: options::is_skipped(attrs)?, binding })
+        let FieldOptions { is_skipped, with } = FieldOptions::parse(attrs)?;
+        Ok(Field { member, ty, is_skipped, with, binding })
     };
     fields.iter().zip(fields.members()).enumerate().map(field).collect()
 }

@@ -3,7 +3,10 @@
 use proc_macro2::Span;
 use syn::meta::ParseNestedMeta;
 use syn::parse::{Parse, ParseStream};
-use syn::{Attribute, Expr, ExprArray, Ident, LitStr, Path, Token, Type, Visibility, parse_quote};
+use syn::punctuated::Punctuated;
+use syn::{
+    Attribute, Expr, ExprArray, Ident, LitStr, Path, Token, Type, Visibility, WherePredicate, parse_quote,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Derive {
@@ -23,6 +26,15 @@ impl Parse for KeyName {
     }
 }
 
+/// `bound = "T: Trace, U: Copy"`
+pub(crate) struct Bound(pub(crate) Punctuated<WherePredicate, Token![,]>);
+
+impl Parse for Bound {
+    fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
+        input.parse::<LitStr>()?.parse_with(Punctuated::parse_terminated).map(Self)
+    }
+}
+
 /// Where an item's `KindSyntax` comes from.
 pub(crate) enum Syntax {
     /// From this format, or else from the default one.
@@ -33,6 +45,7 @@ pub(crate) enum Syntax {
 pub(crate) struct Options {
     /// The path of the `ipse` crate.
     pub(crate) ipse: Path,
+    pub(crate) bound: Option<Bound>,
     pub(crate) custom_structure: bool,
     pub(crate) syntax: Option<Syntax>,
     /// Only for the affine kinds of `ipse`, which share one mutex.
@@ -51,6 +64,7 @@ impl Options {
     pub(crate) fn parse(attributes: &[Attribute], derive: Derive) -> syn::Result<Self> {
         let mut options = Self {
             ipse: parse_quote!(::ipse),
+            bound: None,
             custom_structure: false,
             syntax: None,
             affine: false,
@@ -66,6 +80,7 @@ impl Options {
         for_each_option(attributes, |name, meta| {
             match name {
                 "crate" => options.ipse = meta.value()?.parse()?,
+                "bound" => set(&mut options.bound, meta)?,
                 "custom_structure" => options.custom_structure = true,
                 "format" | "custom_syntax" if options.syntax.is_some() => {
                     return Err(meta.error("the syntax is given twice"));
@@ -76,7 +91,7 @@ impl Options {
                 }
                 _ if derive == Derive::Trace => {
                     return Err(meta.error(
-                        "`#[derive(Trace)]` takes only `format`, `custom_structure` and `crate`; \
+                        "`#[derive(Trace)]` takes only `bound`, `format`, `custom_structure` and `crate`; \
                          a kind's options need `#[derive(Kind)]`",
                     ));
                 }
@@ -93,7 +108,7 @@ impl Options {
                 _ => {
                     return Err(meta.error(
                         "expected `class`, `name`, `key`, `verify`, `print`, `print_recursive`, `rebuild`, \
-                         `interfaces`, `format`, `custom_syntax`, `custom_structure` or `crate`",
+                         `interfaces`, `bound`, `format`, `custom_syntax`, `custom_structure` or `crate`",
                     ));
                 }
             }
@@ -117,14 +132,31 @@ impl Options {
     }
 }
 
-/// Whether a field has `#[ipse(skip)]`.
-pub(crate) fn is_skipped(attributes: &[Attribute]) -> syn::Result<bool> {
-    let mut is_skipped = false;
-    for_each_option(attributes, |name, meta| {
-        is_skipped = true;
-        if name == "skip" { Ok(()) } else { Err(meta.error("the only option of a field is `skip`")) }
-    })?;
-    Ok(is_skipped)
+#[derive(Default)]
+pub(crate) struct FieldOptions {
+    pub(crate) is_skipped: bool,
+    pub(crate) with: Option<Path>,
+}
+
+impl FieldOptions {
+    pub(crate) fn parse(attributes: &[Attribute]) -> syn::Result<Self> {
+        let mut options = Self::default();
+        for_each_option(attributes, |name, meta| {
+            match name {
+                "skip" => options.is_skipped = true,
+                "with" if meta.input.peek2(LitStr) => {
+                    return Err(meta.error("`with` takes the path of a module, without quotes"));
+                }
+                "with" => set(&mut options.with, meta)?,
+                _ => return Err(meta.error("the options of a field are `skip` and `with`")),
+            }
+            if options.is_skipped && options.with.is_some() {
+                return Err(meta.error("a field can't have both `skip` and `with`"));
+            }
+            Ok(())
+        })?;
+        Ok(options)
+    }
 }
 
 /// The `#[ipse(format = "...")]` of a variant.

@@ -5,7 +5,7 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
-use syn::{GenericParam, Generics};
+use syn::{GenericParam, Generics, Ident};
 
 use crate::bounds;
 use crate::item::{Field, Item, Variant};
@@ -62,10 +62,28 @@ pub(crate) fn generics(item: &Item<'_>) -> Generics {
 
 fn probe(item: &Item<'_>, field: &Field<'_>) -> TokenStream {
     let (ipse, ty) = (&item.options.ipse, field.ty);
-    match field.is_skipped {
-        true => quote_spanned!(field.span()=> #ipse::__derive::Skipped::<#ty>),
-        false => quote_spanned!(field.span()=> #ipse::__derive::Probe::<#ty>),
+    match field {
+        Field { is_skipped: true, .. } => quote_spanned!(field.span()=> #ipse::__derive::Skipped::<#ty>),
+        Field { with: Some(_), .. } => quote_spanned!(field.span()=> #ipse::__derive::With::<#ty>),
+        _ => quote_spanned!(field.span()=> #ipse::__derive::Probe::<#ty>),
     }
+}
+
+/// The function of this name in the field's module, if the field has a module.
+///
+/// The inner import hides the outer one, which supplies what the module lacks.
+fn function(item: &Item<'_>, field: &Field<'_>, name: &str) -> Option<TokenStream> {
+    let (ipse, module) = (&item.options.ipse, field.with.as_ref()?);
+    let name = Ident::new(name, field.span());
+    Some(quote_spanned!(field.span()=> {
+        #[allow(unused_imports)]
+        use #ipse::__derive::missing::#name;
+        {
+            #[allow(unused_imports)]
+            use #module::*;
+            #name
+        }
+    }))
 }
 
 fn encode(item: &Item<'_>) -> TokenStream {
@@ -74,7 +92,12 @@ fn encode(item: &Item<'_>) -> TokenStream {
         let tag = item.is_enum().then(|| quote!(#ipse::structure::Structure::encode(&#index, __encoder);));
         let probes = variant.fields.iter().map(|field| probe(item, field));
         let bindings = variant.fields.iter().map(|field| &field.binding);
-        quote!(#tag #(#probes::encode(#bindings, __encoder);)*)
+        let functions = variant.fields.iter().map(|field| {
+            let (encode, decode) = (function(item, field, "encode")?, function(item, field, "decode")?);
+            // The closure lets the field coerce, as a `Vec` does to a slice.
+            Some(quote!(, |__field, __encoder| (#encode)(__field, __encoder), #decode))
+        });
+        quote!(#tag #(#probes::encode(#bindings, __encoder #functions);)*)
     })
 }
 
@@ -82,8 +105,8 @@ fn decode(item: &Item<'_>) -> TokenStream {
     let ipse = &item.options.ipse;
     let construct = |variant: &Variant<'_>| {
         let value = variant.construct(|field| {
-            let probe = probe(item, field);
-            quote!(#probe::decode(__decoder)?)
+            let (probe, function) = (probe(item, field), function(item, field, "decode").into_iter());
+            quote!(#probe::decode(__decoder #(, #function)*)?)
         });
         quote!(::core::result::Result::Ok(#value))
     };

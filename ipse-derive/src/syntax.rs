@@ -3,9 +3,9 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
-use crate::bounds::{container_bounds, with_bound};
+use crate::bounds;
 use crate::format::{Element, Format};
-use crate::item::{Item, Variant};
+use crate::item::{Field, Item, Variant};
 use crate::options::{Derive, Syntax};
 
 pub(crate) fn implement(item: &Item<'_>, derive: Derive) -> syn::Result<TokenStream> {
@@ -37,8 +37,7 @@ pub(crate) fn implement(item: &Item<'_>, derive: Derive) -> syn::Result<TokenStr
     let is_empty = formats.iter().all(|format| format.0.is_empty());
 
     let (ipse, ident) = (&item.options.ipse, &item.input.ident);
-    let mut generics = with_bound(item, quote!(#ipse::ir::KindSyntax));
-    generics.make_where_clause().predicates.extend(container_bounds(item));
+    let generics = bounds::for_syntax(item);
     let (parameters, arguments, conditions) = generics.split_for_impl();
     Ok(quote! {
         #[automatically_derived]
@@ -91,6 +90,9 @@ impl Writer<'_> {
         let steps = format.0.iter().enumerate().map(|(position, element)| match element {
             Element::Space => quote!(),
             Element::Token(token) => quote!(__parser.expect(#token)?;),
+            Element::Field(field @ Field { with: Some(module), binding, ty, .. }) => {
+                quote_spanned!(field.span()=> let #binding: #ty = #module::parse(__parser)?;)
+            }
             Element::Field(field) => {
                 let (binding, ty) = (&field.binding, field.ty);
                 match format.is_bare_list(position, self.is_enclosed) {
@@ -115,6 +117,9 @@ impl Writer<'_> {
         let steps = format.0.iter().enumerate().map(|(position, element)| match element {
             Element::Space => quote!(::core::fmt::Write::write_str(__printer, " ")?;),
             Element::Token(token) => quote!(::core::fmt::Write::write_str(__printer, #token)?;),
+            Element::Field(field @ Field { with: Some(module), binding, .. }) => {
+                quote_spanned!(field.span()=> #module::print(#binding, __printer)?;)
+            }
             Element::Field(field) => {
                 let (binding, ty) = (&field.binding, field.ty);
                 match format.is_bare_list(position, self.is_enclosed) {

@@ -20,7 +20,11 @@ fn assert_refused(item: &str, place: &str, message: &str) {
 fn a_wrong_option_is_refused() {
     assert_refused("#[ipse(clas = Type)] struct A;", "clas", "expected `class`");
     assert_refused("#[ipse(class = Type, class = ())] struct A;", "class = ()", "twice");
-    assert_refused("struct A { a: u8, #[ipse(skipped)] b: u8 }", "skipped", "only option of a field");
+    assert_refused("struct A { a: u8, #[ipse(skipped)] b: u8 }", "skipped", "options of a field");
+    assert_refused("struct A(#[ipse(skip, with = m)] u8);", "with", "both");
+    assert_refused("struct A(#[ipse(with = m, with = n)] u8);", "with = n", "twice");
+    assert_refused("struct A(#[ipse(with = \"m\")] u8);", "with", "without quotes");
+    assert_refused("#[ipse(bound = \"T\")] struct A<T>(T);", "\"T", "expected");
     assert_refused("enum A { #[ipse(skip)] B }", "skip", "only option of a variant");
     assert_refused("#[ipse(key = K)] struct A(u8);", "K", "its own key");
     assert_refused("union A { a: u8 }", "union", "use an enum");

@@ -13,7 +13,10 @@ pub(crate) fn implement(item: &Item<'_>) -> TokenStream {
     let body = item.match_self(|_, variant| {
         let calls = variant.fields.iter().filter(|field| !field.is_skipped).map(|field| {
             let (ty, binding) = (field.ty, &field.binding);
-            quote_spanned!(field.span()=> <#ty as #ipse::Trace>::trace(#binding, __tracer);)
+            match &field.with {
+                Some(module) => quote_spanned!(field.span()=> #module::trace(#binding, __tracer);),
+                None => quote_spanned!(field.span()=> <#ty as #ipse::Trace>::trace(#binding, __tracer);),
+            }
         });
         calls.collect()
     });

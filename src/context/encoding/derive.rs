@@ -7,6 +7,7 @@ use std::any::type_name;
 use std::marker::PhantomData;
 
 pub use super::layout::{Describe, Layout};
+pub use super::with::{With, missing};
 use super::{Decoder, Encoder, Structure, StructureError};
 pub use crate::context::derive::*;
 

@@ -161,6 +161,12 @@ impl Layout {
         }
     }
 
+    /// Describes a field that a module of the user's takes apart. Only a value shows into what.
+    pub(super) fn foreign(&mut self, rust_name: &str) {
+        self.word(format_args!("with[{}]", unqualified(rust_name)));
+        self.is_partial = true;
+    }
+
     /// Describes a struct or an enum.
     pub fn item<T: ?Sized>(&mut self, name: &str, arguments: &[Describe], variants: Describe) {
         self.item_of(type_name::<T>(), name, arguments, variants);

@@ -19,6 +19,7 @@ mod rust_names;
 mod scalars;
 #[cfg(feature = "serde")]
 mod shape;
+mod with;
 
 use std::any::type_name;
 use std::error::Error;

@@ -5,6 +5,7 @@ mod foreign;
 mod generics;
 mod keys;
 mod layouts;
+mod with;
 
 use ipse::structure::Structure;
 use ipse::{Context, Kind, Trace};
