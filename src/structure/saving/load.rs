@@ -15,7 +15,7 @@ use crate::pages::Id;
 impl Context {
     /// Interns the values that [`save`](Self::save) wrote, and returns the root with handles of this context.
     ///
-    /// Each value is [rebuilt](Kind::rebuild) and verified. After an error, those that were already interned
+    /// Each value is [rebuilt](crate::Kind::rebuild) and verified. After an error, those that were already interned
     /// stay until they are collected.
     ///
     /// # Errors
