@@ -92,7 +92,7 @@ impl<'a> Parser<'a> {
         while matches!(self.peek(), Plus | Minus) {
             let is_subtracted = self.advance().kind == Minus;
             let term = self.parse_product(variables)?;
-            sum = combine(AffineOp::Add, sum, if is_subtracted { -term } else { term });
+            sum = combine(AffineOp::Add, sum, if is_subtracted { negated(term) } else { term });
         }
         Ok(sum)
     }
@@ -123,7 +123,7 @@ impl<'a> Parser<'a> {
             }),
             Minus => {
                 self.advance();
-                self.nested(|parser| parser.parse_operand(variables)).map(|operand| -operand)
+                self.nested(|parser| parser.parse_operand(variables)).map(negated)
             }
             Integer => self.parse_unsigned().map(AffineExpr::constant),
             Identifier => self.parse_variable(variables),
@@ -155,4 +155,10 @@ fn check_affine(op: AffineOp, lhs: &AffineExpr, rhs: &AffineExpr) -> Result<(), 
         AffineOp::Mul => Err("non-affine expression: one operand of '*' has to be a constant or symbolic"),
         _ => Err("non-affine expression: a divisor has to be a constant or symbolic"),
     }
+}
+
+/// Out of line, since the inlined operator would swell every frame of the parser's recursion in a debug build.
+#[inline(never)]
+fn negated(expr: AffineExpr) -> AffineExpr {
+    -expr
 }
