@@ -102,7 +102,7 @@ macro_rules! symbol {
             }
 
             impl ::core::cmp::Ord for $symbol {
-                #[inline]
+                #[inline(always)]
                 fn cmp(&self, other: &Self) -> ::core::cmp::Ordering {
                     __TABLE.compare(self.0, other.0)
                 }
@@ -159,7 +159,7 @@ macro_rules! __symbol_traits {
         }
 
         impl ::core::cmp::PartialOrd for $symbol {
-            #[inline]
+            #[inline(always)]
             fn partial_cmp(&self, other: &Self) -> ::core::option::Option<::core::cmp::Ordering> {
                 ::core::option::Option::Some(::core::cmp::Ord::cmp(self, other))
             }

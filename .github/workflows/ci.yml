@@ -29,5 +29,5 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
-      - run: cargo test --locked --features serde
+      - run: cargo test --locked --all-features
       - run: cargo test --locked --no-default-features

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, parse_quote};
+use syn::{Expr, Pat, PatType, parse_quote};
 
 use crate::bounds;
 use crate::item::Item;
@@ -74,18 +74,37 @@ fn stable_name(item: &Item<'_>) -> Option<TokenStream> {
     })
 }
 
+/// A closure that is called where it stands has no signature to infer from.
+fn with_parameter_types(hook: &Expr, types: [TokenStream; 2]) -> Expr {
+    let mut hook = hook.clone();
+    if let Expr::Closure(closure) = &mut hook {
+        for (parameter, ty) in
+            closure.inputs.iter_mut().zip(types).filter(|(it, _)| !matches!(it, Pat::Type(_)))
+        {
+            let typed: PatType = parse_quote!(#parameter: #ty);
+            *parameter = Pat::Type(typed);
+        }
+    }
+    hook
+}
+
 fn hooks(item: &Item<'_>) -> TokenStream {
     let (ipse, options) = (&item.options.ipse, &item.options);
     // A hook of the wrong type is reported where it is named.
-    let call = |hook: &Expr, arguments: TokenStream| {
-        let span = Span::call_site().located_at(hook.span());
+    let call = |hook: &Expr, arguments: TokenStream, types: [TokenStream; 2]| {
+        let (span, hook) = (Span::call_site().located_at(hook.span()), with_parameter_types(hook, types));
         quote_spanned!(span=> (#hook)(#arguments))
     };
-    let verify = options.verify.iter().map(|hook| call(hook, quote!(self, __cx)));
-    let rebuild = options.rebuild.iter().map(|hook| call(hook, quote!(__value, __cx)));
+    let (context, printer) = (|| quote!(&#ipse::Context), || quote!(&mut #ipse::Printer<'_>));
+    let verify = options.verify.iter().map(|hook| call(hook, quote!(self, __cx), [quote!(&Self), context()]));
+    let rebuild =
+        options.rebuild.iter().map(|hook| call(hook, quote!(__value, __cx), [quote!(Self), context()]));
     let by_syntax = options.syntax.as_ref().map(|_| quote!(__printer.__print_named(self)));
     let [print, print_recursive] = [&options.print, &options.print_recursive].map(|hook| {
-        hook.as_ref().map(|hook| call(hook, quote!(self, __printer))).or(by_syntax.clone()).into_iter()
+        hook.as_ref()
+            .map(|hook| call(hook, quote!(self, __printer), [quote!(&Self), printer()]))
+            .or(by_syntax.clone())
+            .into_iter()
     });
     quote! {
         #(

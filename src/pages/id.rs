@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 
 use crate::sync::{MODELLED, UniqueNumbers};
 
-const INSTALLED: u64 = 1 << 63;
+pub(super) const INSTALLED: u64 = 1 << 63;
 const INDEX_BITS: u32 = 28;
 const INDEX_MASK: u64 = (1 << INDEX_BITS) - 1;
 
@@ -165,7 +165,7 @@ pub struct Id(NonZeroU64);
 
 impl Id {
     #[inline]
-    pub(crate) fn new(stamp: Stamp, index: Index) -> Self {
+    pub(super) fn new(stamp: Stamp, index: Index) -> Self {
         Self::from_header(stamp.0 | index.bits())
     }
 

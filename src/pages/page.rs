@@ -181,7 +181,7 @@ impl<L> PagePtr<L> {
     /// # Safety
     /// The page holds `K`s.
     #[inline]
-    pub(super) unsafe fn slot_of<K>(self, position: Position) -> SlotPtr {
+    pub(crate) unsafe fn slot_of<K>(self, position: Position) -> SlotPtr {
         // SAFETY: a position is within the page, whose shape this is.
         SlotPtr(unsafe { self.0.byte_add(offset_of_slot::<K>(position)) }.cast())
     }

@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 use std::ptr::NonNull;
 
-use super::id::Id;
+use super::id::{INSTALLED, Id};
 use crate::sync::Ordering::{Acquire, Relaxed, Release};
 use crate::sync::{AtomicU64, UnsafeCell};
 
@@ -32,6 +32,12 @@ impl Header {
     pub(crate) fn is_installed_as(&self, id: Id) -> bool {
         // Acquire: pairs with the store in `install`.
         self.0.load(Acquire) == id.installed_bits()
+    }
+
+    #[inline]
+    pub(crate) fn is_installed(&self) -> bool {
+        // Acquire: pairs with the store in `install`.
+        self.0.load(Acquire) & INSTALLED != 0
     }
 
     /// The value's id, if it is installed.

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
+use std::hint::select_unpredictable;
 use std::ptr::NonNull;
 
 use super::{Trace, Tracer};
@@ -115,15 +116,30 @@ impl Bytes {
         unsafe { self.on_heap().unwrap_or_else(inline).as_ref() }
     }
 
-    /// The order of the strings. Their first 15 bytes usually decide it, without a call or a branch on their lengths.
+    /// The order of the strings. Their first 15 bytes usually decide it, with no call, and no branch that a sort would
+    /// mispredict.
     #[inline(always)]
     pub(crate) fn compare(&self, other: &Self) -> Ordering {
-        let start = |bytes: &Self| {
-            let inline = NonNull::from(bytes).cast::<[u8; 16]>();
-            // SAFETY: a long string has at least 16 bytes, and a short one is padded with zeros up to its length.
-            u128::from_be_bytes(unsafe { bytes.on_heap().map_or(inline, NonNull::cast).read() }) >> 8
+        let (ours, theirs) = (self.prefix(), other.prefix());
+        if ours == theirs { self.compare_whole(other) } else { ours.cmp(&theirs) }
+    }
+
+    /// The first 15 bytes, padded with zeros, in the order of their significance.
+    #[inline(always)]
+    fn prefix(&self) -> u128 {
+        let inline = std::ptr::from_ref(self).cast::<[u8; 16]>();
+        // SAFETY: the first word is read as a raw pointer, which any bytes may be, and is followed only if it is one.
+        // A long string has at least 16 bytes.
+        let start = unsafe {
+            let heap = inline.cast::<*const [u8; 16]>().read();
+            select_unpredictable(u64::from_le(self.end) >= ON_HEAP, heap, inline).read()
         };
-        start(self).cmp(&start(other)).then_with(|| self.as_slice().cmp(other.as_slice()))
+        u128::from_be_bytes(start) | 0xff
+    }
+
+    #[inline(never)]
+    fn compare_whole(&self, other: &Self) -> Ordering {
+        self.as_slice().cmp(other.as_slice())
     }
 
     #[inline(always)]

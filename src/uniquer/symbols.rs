@@ -13,7 +13,7 @@ use super::bytes::{Bytes, LongBytes, ShortBytes};
 use super::handle::{Handle, Identified};
 use super::hash::KeyHash;
 use super::{Counting, Stored, Uniquer};
-use crate::pages::{Id, Index};
+use crate::pages::Index;
 use crate::sync::TakenInTurns;
 
 /// Always UTF-8.
@@ -157,26 +157,29 @@ impl SymbolTable {
         found.map(RawSymbol::of)
     }
 
-    #[inline(always)]
-    fn bytes(&self, symbol: RawSymbol) -> &Bytes {
-        let uniquer = self.uniquer();
-        match uniquer.get::<Text>(Id::new(uniquer.identity, Index::from_low_bits(symbol.index().into()))) {
-            Some(text) => &text.0,
-            None => foreign(),
-        }
-    }
-
     /// A symbol's text.
     #[inline]
     pub fn text(&self, symbol: RawSymbol) -> &str {
         // SAFETY: every text was made from a `str`.
-        unsafe { str::from_utf8_unchecked(self.bytes(symbol).as_slice()) }
+        unsafe { str::from_utf8_unchecked(bytes_of(self.uniquer(), symbol).as_slice()) }
     }
 
     /// The order of their texts.
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, first: RawSymbol, second: RawSymbol) -> Ordering {
-        self.bytes(first).compare(self.bytes(second))
+        let uniquer = self.uniquer();
+        bytes_of(uniquer, first).compare(bytes_of(uniquer, second))
+    }
+}
+
+#[inline(always)]
+fn bytes_of(uniquer: &Uniquer<()>, symbol: RawSymbol) -> &Bytes {
+    let index = Index::from_low_bits(symbol.index().into());
+    let Some(page) = uniquer.directory.page(index.page()) else { foreign() };
+    // SAFETY: a table has no other kind, and never takes away a value that was installed.
+    unsafe {
+        let slot = page.slot_of::<Text>(index.position());
+        if slot.header().is_installed() { &slot.value::<Text>().0 } else { foreign() }
     }
 }
 

@@ -100,7 +100,7 @@ pub trait Structure {
     }
 }
 
-/// Why values could not be replaced, imported, fingerprinted, saved or loaded.
+/// Why values could not be replaced, imported, fingerprinted, saved or loaded. Make one from an [`InvalidValue`].
 #[derive(Clone, PartialEq, Eq)]
 pub struct StructureError(InvalidValue);
 
