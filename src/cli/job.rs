@@ -207,8 +207,10 @@ impl Job<'_, '_> {
         mut verdict: Verdict,
         diagnostics: &[Diagnostic],
     ) -> Verdict {
+        let messages_of =
+            if self.arguments.verify_diagnostics.is_some() { Message::all_of } else { Message::with_callers };
         let mut messages: Vec<_> =
-            diagnostics.iter().flat_map(|diagnostic| Message::all_of(&self.cx, diagnostic)).collect();
+            diagnostics.iter().flat_map(|diagnostic| messages_of(&self.cx, diagnostic)).collect();
         if let Some(checking) = self.arguments.verify_diagnostics {
             messages = expectations::check(source, part, messages, checking);
             verdict = if messages.is_empty() { Verdict::Passed } else { Verdict::Failed };

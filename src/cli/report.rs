@@ -22,12 +22,24 @@ pub(super) struct Message {
 impl Message {
     /// The diagnostic, and then its notes.
     pub(super) fn all_of(cx: &Context, diagnostic: &Diagnostic) -> Vec<Self> {
-        let message = |each: &Diagnostic| Self {
-            severity: each.severity(),
-            position: each.location().and_then(|location| Position::of(cx, location)),
-            text: each.message().into(),
-        };
-        [diagnostic].into_iter().chain(diagnostic.notes()).map(message).collect()
+        [diagnostic].into_iter().chain(diagnostic.notes()).map(|each| Self::of(cx, each)).collect()
+    }
+
+    /// As [`all_of`](Self::all_of), with notes on where it was called from. They are for people, and no test has to
+    /// expect them.
+    pub(super) fn with_callers(cx: &Context, diagnostic: &Diagnostic) -> Vec<Self> {
+        let (mut messages, callers) = (Self::all_of(cx, diagnostic), diagnostic.called_from(cx));
+        let callers = callers.iter().map(|note| Self::of(cx, note)).filter(|note| note.position.is_some());
+        messages.splice(1..1, callers);
+        messages
+    }
+
+    fn of(cx: &Context, diagnostic: &Diagnostic) -> Self {
+        Self {
+            severity: diagnostic.severity(),
+            position: diagnostic.location().and_then(|location| Position::of(cx, location)),
+            text: diagnostic.message().into(),
+        }
     }
 
     pub(super) fn show(&self, streams: &Streams<'_>, color: ColorChoice, source: &Source<'_>) {

@@ -1,6 +1,7 @@
 //! `ipse-opt`, as a user runs it.
 #![cfg(feature = "cli")]
 
+mod call_sites;
 mod captured;
 #[cfg(unix)]
 mod output;
