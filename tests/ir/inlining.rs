@@ -41,7 +41,9 @@ fn a_large_callee_is_inlined_only_if_that_copies_nothing() {
         format!("func.func @f() {{ {calls} return }} func.func {visibility} @g() {{ {work} return }}")
     };
     let calls_left = |source: String, size| {
-        optimise(&source, &format!("inline{{max-callee-size={size}}}")).matches("call").count()
+        optimise(&source, &format!("inline{{max-callee-size={size} allow-unregistered}}"))
+            .matches("call")
+            .count()
     };
     assert_eq!([3, 4, -1].map(|size| calls_left(module("private", 2), size)), [2, 0, 0]);
     assert_eq!(["", "private"].map(|visibility| calls_left(module(visibility, 1), 3)), [1, 0]);
@@ -61,7 +63,7 @@ fn calls_that_must_stay_do() {
         format!("{} {leaf} {{ {blocks} }}", caller(&format!("scf.if %c {{ {call} }}"))),
         format!("{} func.func private @g(i8) -> i8", caller(&call)),
     ];
-    sources.iter().for_each(|source| assert_gives(source, "", source));
+    sources.iter().for_each(|source| assert_gives(source, "allow-unregistered", source));
 }
 
 #[test]
@@ -96,7 +98,7 @@ fn a_call_on_its_own_result_in_unreachable_code_stays_valid() {
         "func.func @f() {{ return ^dead: %a = call @g(%b) {CALL} %b = call @g(%a) {CALL} return }}
          func.func @g(%x: i8) -> i8 {{ return %x : i8 }}"
     );
-    assert_eq!(optimise(&source, "inline{default-pipeline=''}").matches("call").count(), 1);
+    assert_eq!(optimise(&source, "inline{default-pipeline=''}").matches("call").count(), 2);
 }
 
 /// `@f` calls functions that each have random control flow, and call later ones.
@@ -123,9 +125,8 @@ fn inlining_keeps_what_random_programs_compute_on_any_number_of_threads() {
     let (contexts, mut compared) = ([1, 2, 8].map(context), 0);
     for seed in 0..30 {
         let (source, cx) = (program_with_calls(seed), &contexts[0]);
-        let pipeline =
-            ["inline{max-callee-size=-1}", "inline{max-callee-size=-1 default-pipeline=''}", "inline"]
-                [seed as usize % 3];
+        let options = ["max-callee-size=-1", "max-callee-size=-1 default-pipeline=''", ""][seed as usize % 3];
+        let pipeline = &format!("inline{{allow-unregistered {options}}}");
         let outputs = contexts.each_ref().map(|cx| {
             let mut module = parse(cx, &source);
             run(cx, &mut module, pipeline);
@@ -133,7 +134,7 @@ fn inlining_keeps_what_random_programs_compute_on_any_number_of_threads() {
         });
         assert!(
             outputs.iter().all(|output| *output == outputs[0])
-                && (pipeline == "inline" || !outputs[0].contains("call"))
+                && (options.is_empty() || !outputs[0].contains("call"))
         );
         for arguments in [[1, 2, 3, 0], [200, 0, 1, 1]] {
             let Some(expected) = evaluate(cx, &parse(cx, &source), &arguments) else { continue };
@@ -163,7 +164,11 @@ fn chain(length: usize, wrap: impl Fn(String) -> String) -> String {
 #[test]
 fn a_long_chain_of_calls_needs_no_deep_stack() {
     let small = std::thread::Builder::new().stack_size(512 << 10);
-    let output = small.spawn(|| optimise(&chain(5000, |call| call), "inline")).unwrap().join().unwrap();
+    let output = small
+        .spawn(|| optimise(&chain(5000, |call| call), "inline{allow-unregistered}"))
+        .unwrap()
+        .join()
+        .unwrap();
     assert_eq!(["func.func", "call", "a.b"].map(|word| output.matches(word).count()), [1, 0, 5000]);
 }
 
@@ -171,8 +176,8 @@ fn a_long_chain_of_calls_needs_no_deep_stack() {
 fn inlining_never_nests_regions_past_the_limit() {
     let cx = &Context::new();
     let mut module = parse(cx, chain(2200, |call| format!("scf.if %c {{ {call} }}")));
-    run(cx, &mut module, "inline{default-pipeline='' max-callee-size=0}");
-    assert!((2..1200).contains(&module.nested_bodies().count()));
+    run(cx, &mut module, "inline{default-pipeline='' max-callee-size=0 allow-unregistered}");
+    assert!((2..5).contains(&module.nested_bodies().count()));
 }
 
 #[test]
@@ -182,7 +187,9 @@ fn a_cancelled_run_leaves_valid_ir() {
     for spins in 0..40 {
         let (token, mut module) = (CancelToken::new(), original.clone());
         let manager = PassManager::new(
-            transforms::registry(&dialects::standard()).parse("inline,cse,symbol-dce").unwrap(),
+            transforms::registry(&dialects::standard())
+                .parse("inline{allow-unregistered},cse,symbol-dce")
+                .unwrap(),
         );
         std::thread::scope(|scope| {
             scope.spawn(|| {

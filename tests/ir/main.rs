@@ -12,6 +12,8 @@ mod folds;
 mod graphs;
 mod hazards;
 mod inlining;
+mod inlining_limits;
+mod inlining_locations;
 mod interpreter;
 mod nested_bodies;
 mod patterns;

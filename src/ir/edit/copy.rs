@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::call_site::CallSite;
 use crate::Context;
 use crate::hash::HashMap;
 use crate::ir::{BlockId, Body, Builder, NewOp, OpId, Origin, RegionId, ValueId, deeper};
@@ -13,6 +14,8 @@ use crate::ir::{BlockId, Body, Builder, NewOp, OpId, Origin, RegionId, ValueId, 
 pub struct Mapping {
     values: HashMap<ValueId, ValueId>,
     blocks: HashMap<BlockId, BlockId>,
+    /// The call that clones from another body take the place of, if any.
+    pub(crate) call_site: CallSite,
 }
 
 impl Mapping {
@@ -143,6 +146,10 @@ impl<'a> Copier<'a> {
 
     fn origin(&mut self, origin: Origin) -> Origin {
         match (self.other, origin) {
+            (Some((cx, source)), _) if self.mapping.call_site.is_known() => {
+                let location = self.mapping.call_site.locate(cx, source.intern_origin(cx, origin));
+                self.target.origin_of(Some(location), origin)
+            }
             (None, _) | (_, Origin::Interned(None)) => origin,
             (Some((_, source)), Origin::Text { .. }) if source.file == self.target.file => origin,
             (Some((cx, source)), _) => self.target.origin_of(Some(source.intern_origin(cx, origin)), origin),

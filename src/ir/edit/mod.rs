@@ -1,6 +1,7 @@
 //! Adds, moves and erases the parts of a body.
 
 pub(super) mod builder;
+mod call_site;
 pub(super) mod copy;
 pub(super) mod new_op;
 mod reshape;

@@ -1,11 +1,17 @@
 //! Replaces calls with the bodies of their callees.
 
+mod callee;
 mod caller;
+mod growth;
+mod plan;
+mod sites;
 mod splice;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use caller::Caller;
+use caller::Sweep;
+use growth::Allowances;
+use plan::Plan;
 use splice::Glue;
 
 use super::Canonicalize;
@@ -15,17 +21,14 @@ use crate::Handle;
 use crate::builtin::StringAttr;
 use crate::diagnostics::Diagnostic;
 use crate::dialects::cf;
-use crate::hash::{HashMap, HashSet};
-use crate::ir::{Body, Dialects, Effects, OpDef, Trait, Visibility, deeper};
+use crate::ir::{Body, Dialects, Effects, OpDef, Trait, deeper};
 use crate::pass::{Callees, Pass, PassContext, PassManager, PassOptions, Pipeline, PipelineError};
 
 type Symbol = Handle<StringAttr>;
 
-/// How often a function is inlined into and simplified, when simplifying turns indirect calls into direct ones.
-const MAX_ROUNDS: usize = 4;
-/// The size up to which a function with one call is inlined. A call to a larger one costs nothing in comparison, and
-/// copying it would hold up a cancellation.
-const MAX_ABSORBED_SIZE: usize = 1 << 13;
+const DEFAULT_CALLEE_SIZE: usize = 64;
+/// How often the functions are gone over. One sweep can leave a function with a single call, for the next to inline.
+const MAX_SWEEPS: usize = 16;
 
 /// `inline`: replaces calls with the bodies of their callees, simplifies each function, and removes the private
 /// functions that are no longer used. It runs on a module, and works on any dialect's [functions](OpDef::function),
@@ -33,29 +36,53 @@ const MAX_ABSORBED_SIZE: usize = 1 << 13;
 ///
 /// Functions are taken [callee first](Pipeline::callee_first), in parallel. A callee is inlined if it is small once it
 /// has been simplified, so the module grows by no more than a fixed amount for each call. A private function that is
-/// called from one place only is inlined even if it has thousands of operations, since it then goes away.
+/// called from one place only is inlined even if it has thousands of operations, since it then goes away. Calls that
+/// become direct are inlined too, up to a limit on growth. Below that limit, a second run changes nothing.
 ///
-/// These calls stay: recursive ones, those where the call or the callee says `no_inline`, and those inside an unknown
-/// operation. A callee of several blocks is inlined only directly into a function, and not into a loop or a choice.
-/// Inlined operations keep their own locations.
+/// These calls stay: recursive ones, those where the call or the callee says `no_inline`, those inside an unknown
+/// operation or a block that is never reached, and those that involve something
+/// [unregistered](Self::allow_unregistered). A callee of several blocks is inlined only directly into a function, and
+/// not into a loop or a choice. What is inlined gets the location `callsite(its own at the call's)`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Inline {
     max_callee_size: usize,
     glue: Glue,
+    allows_unregistered: bool,
+    /// Those that vouch for attributes, besides the dialect of the function or call that has them.
+    dialects: Dialects,
     canonicalize: Option<Canonicalize>,
 }
 
 impl Inline {
-    /// The pass, for callees of up to 64 operations.
+    /// The pass, for callees of a size up to 64.
     pub fn new() -> Self {
         let glue = Glue { jump: Some(&cf::BR), cast: None };
-        Self { max_callee_size: 64, glue, canonicalize: Some(Canonicalize::new()) }
+        Self {
+            max_callee_size: DEFAULT_CALLEE_SIZE,
+            glue,
+            allows_unregistered: false,
+            dialects: Dialects::new(),
+            canonicalize: Some(Canonicalize::new()),
+        }
     }
 
     /// Sets how many operations a callee may have, its return aside, if inlining it makes the module grow.
+    ///
+    /// An operation counts once more for each operand, result, successor or region that it has beyond four in all, and
+    /// so does each argument of a block beyond four.
     pub fn max_callee_size(self, operations: usize) -> Self {
         Self { max_callee_size: operations, ..self }
+    }
+
+    /// Sets whether to inline a callee that has an unregistered operation, and to drop attributes on arguments and
+    /// results that no registered dialect vouches for. By default such calls stay, since the operation may be a stack
+    /// slot that must not move into a loop, and the attribute may stand for a copy.
+    ///
+    /// A dialect vouches for the attributes that have its prefix. The pass knows the dialect of the function or call
+    /// that has the attribute, and all those of the [registry](super::registry) that made it, if one did.
+    pub fn allow_unregistered(self, is_allowed: bool) -> Self {
+        Self { allows_unregistered: is_allowed, ..self }
     }
 
     /// Sets how each function is simplified before its callers look at it, or that it isn't.
@@ -86,7 +113,7 @@ impl Inline {
                 && def.successors == cf::BR.successors
         };
         let jump = dialects.op(cf::BR.name()).or_else(|| dialects.ops().find(is_jump));
-        Self { glue: Glue { jump, cast: None }, ..Self::new() }
+        Self { glue: Glue { jump, cast: None }, dialects: dialects.clone(), ..Self::new() }
     }
 
     pub(super) fn with_options(mut self, options: &mut PassOptions<'_>) -> Result<Self, PipelineError> {
@@ -94,6 +121,7 @@ impl Inline {
         let size = options.get::<i64>("max-callee-size")?;
         self.max_callee_size =
             size.map_or(self.max_callee_size, |size| size.try_into().unwrap_or(usize::MAX));
+        self.allows_unregistered = options.get("allow-unregistered")?.unwrap_or(self.allows_unregistered);
         if let Some(Simplification(canonicalize)) = options.get("default-pipeline")? {
             self.canonicalize = canonicalize;
         }
@@ -102,120 +130,65 @@ impl Inline {
 
     /// Returns whether it changed anything, as do the functions below.
     fn in_module(&self, module: &mut Body, pass: &mut PassContext<'_>) -> Result<bool, Diagnostic> {
+        let (mut allowances, mut has_changed) = (Vec::new(), false);
+        each_module(module, &mut |module| {
+            has_changed |= each_function(module, pass, |function, _, pass| self.simplify(function, pass))?;
+            allowances.push(Allowances::new(module, self.max_callee_size.max(DEFAULT_CALLEE_SIZE), pass));
+            Ok(())
+        })?;
         // Unused functions are removed from all the modules at once, since that looks through every nested one.
-        let (mut absorbed_by_module, mut has_changed) = (Vec::new(), false);
-        each_module(module, &mut |module| {
-            // These are copied straight from their first form into the function that they end up in. Inlining each
-            // into the next would copy the end of a long chain again and again.
-            let absorbed = called_once(module, pass);
-            has_changed |= self.callee_first(
-                module,
-                pass,
-                |name| !name.is_some_and(|name| absorbed.contains(&name)),
-                &absorbed,
-            )?;
-            absorbed_by_module.push(absorbed);
-            Ok(())
-        })?;
         has_changed |= remove_unused_functions(module, pass);
-
-        let (cx, mut absorbed_by_module, mut has_skipped) =
-            (pass.context(), absorbed_by_module.into_iter(), false);
-        each_module(module, &mut |module| {
-            let absorbed = absorbed_by_module.next().unwrap_or_default();
-            let is_skipped = |name: Option<Symbol>| name.is_some_and(|name| absorbed.contains(&name));
-            if !module.top_level_ops().any(|op| is_skipped(module.symbol_name(cx, op))) {
-                return Ok(());
-            }
-            has_skipped = true;
-            has_changed |= self.callee_first(module, pass, is_skipped, &HashSet::default())?;
-            Ok(())
-        })?;
-        if has_skipped {
-            has_changed |= remove_unused_functions(module, pass);
-        }
-        Ok(has_changed)
-    }
-
-    fn callee_first(
-        &self,
-        module: &mut Body,
-        pass: &mut PassContext<'_>,
-        is_taken: impl Fn(Option<Symbol>) -> bool + Send + Sync,
-        absorbed: &HashSet<Symbol>,
-    ) -> Result<bool, Diagnostic> {
-        // Relaxed: it is read only after the run has waited for every task.
-        let has_changed = AtomicBool::new(false);
-        let each = Pipeline::new().pass_fn_with_callees("inline", |function: &mut Body, callees, pass| {
-            let is_function = function.def(function.root()).has(Trait::Function);
-            if is_function
-                && is_taken(function.symbol_name(pass.context(), function.root()))
-                && self.in_function(function, callees, absorbed, pass)?
-            {
-                has_changed.store(true, Ordering::Relaxed);
-            }
-            Ok(())
-        });
-        let (manager, mut diagnostics) =
-            (PassManager::new(Pipeline::new().callee_first(each)).verify_each(false), Vec::new());
-        let run = manager.new_run().cancel_on(pass.cancel_token()).diagnostics_to(&mut diagnostics);
-        let verdict = run.run(pass.context(), module);
-        let mut diagnostics = diagnostics.into_iter();
-        let failure =
-            verdict.err().filter(|error| !error.is_cancelled()).and_then(|_| diagnostics.next_back());
-        diagnostics.for_each(|diagnostic| pass.emit(diagnostic));
-        failure.map_or(Ok(has_changed.load(Ordering::Relaxed)), Err)
-    }
-
-    fn in_function(
-        &self,
-        function: &mut Body,
-        callees: Callees<'_, Body>,
-        absorbed: &HashSet<Symbol>,
-        pass: &mut PassContext<'_>,
-    ) -> Result<bool, Diagnostic> {
-        let (cx, token) = (pass.context(), pass.cancel_token());
-        let caller = Caller { cx, token, glue: self.glue, max_callee_size: self.max_callee_size, absorbed };
-        let is_reference = |&op: &_| !function.def(op).has(Trait::Call);
-        let references: HashSet<_> =
-            function.all_ops().filter(is_reference).filter_map(|op| function.used_symbol(cx, op)).collect();
-        let mut has_changed = false;
-        for round in 0..if references.is_empty() { 1 } else { MAX_ROUNDS } {
-            let has_inlined =
-                caller.inline_calls(function, callees, |name| round == 0 || references.contains(&name));
-            if !has_inlined && round > 0 {
+        for _ in 0..MAX_SWEEPS {
+            let (mut allowances, mut has_inlined) = (allowances.iter(), false);
+            each_module(module, &mut |module| {
+                let Some(allowances) = allowances.next().filter(|_| !pass.cancel_token().is_cancelled())
+                else {
+                    return Ok(());
+                };
+                let sweep = Sweep { inline: self, plan: Plan::new(self, module, pass), allowances };
+                has_inlined |= each_function(module, pass, |function, callees, pass| {
+                    sweep.visit(function, callees, pass)
+                })?;
+                Ok(())
+            })?;
+            if !has_inlined {
                 break;
             }
-            has_changed |= has_inlined;
-            if let Some(canonicalize) = &self.canonicalize {
-                has_changed |= canonicalize.apply(&simplifiers, function, pass)?;
-            }
+            has_changed = true;
+            remove_unused_functions(module, pass);
         }
         Ok(has_changed)
+    }
+
+    fn simplify(&self, function: &mut Body, pass: &mut PassContext<'_>) -> Result<bool, Diagnostic> {
+        self.canonicalize
+            .as_ref()
+            .map_or(Ok(false), |canonicalize| canonicalize.apply(&simplifiers, function, pass))
     }
 }
 
-/// The private functions whose only use is one call, directly in a function.
-fn called_once(module: &Body, pass: &PassContext<'_>) -> HashSet<Symbol> {
-    let (cx, token) = (pass.context(), pass.cancel_token());
-    let bodies: Vec<_> = module.top_level_ops().filter_map(|op| module.nested(op)).collect();
-    let uses = pass.worker().over(&bodies).map(|_, body| {
-        let ops = body.all_ops().take_while(|_| !token.is_cancelled());
-        let is_function = body.def(body.root()).has(Trait::Function);
-        let used = |op| Some((body.used_symbol(cx, op)?, is_function && body.def(op).has(Trait::Call)));
-        Vec::from_iter(ops.filter_map(used))
+/// Visits the functions that are directly in a module, in parallel and callees first.
+fn each_function(
+    module: &mut Body,
+    pass: &mut PassContext<'_>,
+    visit: impl Fn(&mut Body, Callees<'_, Body>, &mut PassContext<'_>) -> Result<bool, Diagnostic> + Send + Sync,
+) -> Result<bool, Diagnostic> {
+    // Relaxed: it is read only after the run has waited for every task.
+    let has_changed = AtomicBool::new(false);
+    let each = Pipeline::new().pass_fn_with_callees("inline", |function: &mut Body, callees, pass| {
+        if function.def(function.root()).has(Trait::Function) && visit(function, callees, pass)? {
+            has_changed.store(true, Ordering::Relaxed);
+        }
+        Ok(())
     });
-    let mut is_called_once = HashMap::default();
-    for (name, is_call) in uses.into_iter().flatten() {
-        is_called_once.entry(name).and_modify(|is_once| *is_once = false).or_insert(is_call);
-    }
-    let private = bodies
-        .iter()
-        .filter(|body| is_definition(body) && body.visibility(cx, body.root()) == Visibility::Private);
-    let names = private
-        .filter(|body| body.ops_made() <= MAX_ABSORBED_SIZE)
-        .filter_map(|body| body.symbol_name(cx, body.root()));
-    names.filter(|name| is_called_once.get(name) == Some(&true)).collect()
+    let (manager, mut diagnostics) =
+        (PassManager::new(Pipeline::new().callee_first(each)).verify_each(false), Vec::new());
+    let run = manager.new_run().cancel_on(pass.cancel_token()).diagnostics_to(&mut diagnostics);
+    let verdict = run.run(pass.context(), module);
+    let mut diagnostics = diagnostics.into_iter();
+    let failure = verdict.err().filter(|error| !error.is_cancelled()).and_then(|_| diagnostics.next_back());
+    diagnostics.for_each(|diagnostic| pass.emit(diagnostic));
+    failure.map_or(Ok(has_changed.load(Ordering::Relaxed)), Err)
 }
 
 /// Visits the modules that are nested in this one, and then this one.

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::sites::Site;
 use crate::hash::HashMap;
 use crate::ir::{
     BlockId, Body, Builder, InsertionPoint, Mapping, NewOp, OpDef, OpId, RegionId, Trait, ValueId,
@@ -17,6 +18,30 @@ const VERIFIED: &str = "the callee is a verified function with a body";
 pub(super) struct Glue {
     pub(super) jump: Option<&'static OpDef>,
     pub(super) cast: Option<&'static OpDef>,
+}
+
+impl Glue {
+    pub(super) fn can_splice(
+        self,
+        cx: &Context,
+        body: &Body,
+        Site { call, depth, .. }: Site,
+        callee: &Body,
+    ) -> bool {
+        let signature = cx.get(callee.function_type(cx, callee.root()).expect(VERIFIED));
+        let (inputs, results) = (signature.inputs().iter().copied(), signature.results().iter().copied());
+        let do_types_fit = match self.cast {
+            Some(_) => body.operands(call).len() == inputs.len() && body.results(call).len() == results.len(),
+            None => body.operand_types(call).eq(inputs) && body.result_types(call).eq(results),
+        };
+        let region = body.parent_block(call).and_then(|block| body.parent_region(block));
+        let may_add_blocks = self.jump.is_some() && depth == 0;
+        let is_plain = body.regions(call).is_empty() && !body.def(call).has(Trait::Terminator);
+        do_types_fit
+            && is_plain
+            && !region.is_some_and(|region| body.is_graph(region))
+            && (may_add_blocks || only_block(callee).is_some())
+    }
 }
 
 pub(super) struct Splicer<'a> {
@@ -39,23 +64,6 @@ impl<'a> Splicer<'a> {
         self.body
     }
 
-    pub(super) fn can_splice(&self, call: OpId, callee: &Body) -> bool {
-        let (body, signature) =
-            (self.body(), self.cx.get(callee.function_type(self.cx, callee.root()).expect(VERIFIED)));
-        let (inputs, results) = (signature.inputs().iter().copied(), signature.results().iter().copied());
-        let do_types_fit = match self.glue.cast {
-            Some(_) => body.operands(call).len() == inputs.len() && body.results(call).len() == results.len(),
-            None => body.operand_types(call).eq(inputs) && body.result_types(call).eq(results),
-        };
-        let region = body.parent_block(call).and_then(|block| body.parent_region(block));
-        let may_add_blocks = self.glue.jump.is_some() && body.parent_op(call) == Some(body.root());
-        let is_plain = body.regions(call).is_empty() && !body.def(call).has(Trait::Terminator);
-        do_types_fit
-            && is_plain
-            && !region.is_some_and(|region| body.is_graph(region))
-            && (may_add_blocks || only_block(callee).is_some())
-    }
-
     /// Returns the copies of the operations that are directly in the callee.
     pub(super) fn splice(&mut self, call: OpId, callee: &Body) -> SmallVec<[OpId; 16]> {
         let entry = callee.entry_block(region_of(callee)).expect(VERIFIED);
@@ -63,6 +71,7 @@ impl<'a> Splicer<'a> {
         let mut builder = self.body.builder(InsertionPoint::Before(call));
         let arguments = convert(&mut builder, cast, operands, callee.types(callee.arguments(entry)));
         self.mapping.clear();
+        self.mapping.call_site.move_to(self.cx, self.body.op_location(self.cx, call));
         let (added, returned) = match only_block(callee) {
             Some(block) => self.copy_block(call, callee, block, &arguments),
             None => self.copy_blocks(call, callee, &arguments),
@@ -71,7 +80,7 @@ impl<'a> Splicer<'a> {
         let results =
             convert(&mut self.body.builder(InsertionPoint::Before(call)), cast, returned, types.into_iter());
         for (old, new) in self.body.results(call).zip(results) {
-            // In code that can't be reached, a call may return its own result.
+            // Inside a graph region, a call may return its own result.
             let new = self.resolved(new);
             self.replacements.extend((new != old).then_some((old, new)));
         }
@@ -149,7 +158,7 @@ impl<'a> Splicer<'a> {
         last
     }
 
-    /// Returns whether any call was inlined.
+    /// Returns whether any call is gone.
     pub(super) fn finish(mut self) -> bool {
         let calls = std::mem::take(&mut self.calls);
         for &call in &calls {
@@ -158,12 +167,14 @@ impl<'a> Splicer<'a> {
                 self.body.replace_uses(old, new);
             }
         }
+        let mut has_erased = false;
         for &call in &calls {
             if self.body.results(call).all(|result| self.replacements.contains_key(&result)) {
                 self.body.erase(call);
+                has_erased = true;
             }
         }
-        !calls.is_empty()
+        has_erased
     }
 }
 
