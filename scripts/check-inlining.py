@@ -1,12 +1,15 @@
 #!/usr/bin/env python3
 """Check that `--inline` keeps the value of generated programs, by running them with mlir-runner.
 
-The call graphs are deep, wide, random and recursive. With --time, compare the time that ipse-opt and mlir-opt take on
-2,000 functions with a random call graph instead.
+The call graphs are deep, wide, random and recursive. The programs have indirect calls, a nested module, blocks that are
+never reached and debug locations. mlir-opt must accept each output and translate its debug information, and a second
+`--inline` must change nothing. With --time, compare the time that ipse-opt and mlir-opt take on 2,000 functions with a
+random call graph instead.
 """
 import argparse
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
@@ -15,9 +18,19 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-MLIR_OPT, RUNNER = "mlir-opt-22", "mlir-runner-22"
+MLIR_OPT, RUNNER, TRANSLATE = "mlir-opt-22", "mlir-runner-22", "mlir-translate-22"
 LOWER = ["--convert-scf-to-cf", "--convert-to-llvm", "--reconcile-unrealized-casts"]
 TYPE = "(i64, i64) -> i64"
+APPLY = f"({TYPE}, i64, i64) -> i64"
+HELPERS = f"""func.func private @apply(%f: {TYPE}, %x: i64, %fuel: i64) -> i64 {{
+  %r = func.call_indirect %f(%x, %fuel) : {TYPE}
+  return %r : i64
+}}
+"""
+DEBUG_UNIT = """#file = #llvm.di_file<"a.c" in "/">
+#unit = #llvm.di_compile_unit<id = distinct[0]<>, sourceLanguage = DW_LANG_C, file = #file, isOptimized = false, emissionKind = Full>
+#type = #llvm.di_subroutine_type<callingConvention = DW_CC_normal>
+"""
 
 # Given a function's number and the count of functions, the numbers of those that it calls.
 Graph = Callable[[random.Random, int, int], list[int]]
@@ -74,6 +87,12 @@ def function(rng: random.Random, number: int, callees: list[int], is_plain: bool
                             f"%r = func.call @f{callee}(%s, %fuel) : {TYPE} scf.yield %r : i64 }}")
         elif style == 1 and not is_plain:
             result = define(f"func.call_indirect {define(f'func.constant @f{callee} : {TYPE}')}({x}, %fuel) : {TYPE}")
+        elif style == 2 and not is_plain:
+            result = define(f"func.call @apply({define(f'func.constant @f{callee} : {TYPE}')}, {x}, %fuel) : {APPLY}")
+        elif style == 3 and not is_plain:
+            is_odd = define(f"arith.trunci {rng.choice([x, '%one'])} : i64 to i1")
+            call = f"%r{label} = func.call @f{callee}({x}, %fuel) : {TYPE}"
+            result = define(f"scf.if {is_odd} -> i64 {{ {call} scf.yield %r{label} : i64 }} else {{ scf.yield {x} : i64 }}")
         else:
             result = define(f"func.call @f{callee}({x}, %fuel) : {TYPE}")
         values.append(define(f"arith.addi {result}, {rng.choice(values)} : i64"))
@@ -82,6 +101,10 @@ def function(rng: random.Random, number: int, callees: list[int], is_plain: bool
         is_low = define(f"arith.cmpi slt, {values[-1]}, {rng.choice(values)} : i64")
         lines.append(f"cf.cond_br {is_low}, ^early, ^late ^early: return {values[-1]} : i64 ^late:")
         compute(3)
+    if not is_plain and callees and rng.random() < 0.25:
+        # Only where nothing leads may a use come before its definition.
+        lines += ["cf.br ^end", f"^never: %early = func.call @f{rng.choice(callees)}(%late, %fuel) : {TYPE}",
+                  "%late = arith.addi %x, %x : i64", "return %early : i64", "^end:"]
     visibility = "private" if rng.random() < 0.8 else ""
     body = "\n  ".join(lines)
     return f"func.func {visibility} @f{number}(%x: i64, %fuel: i64) -> i64 {{\n  {body}\n  return {values[-1]} : i64\n}}\n"
@@ -101,7 +124,24 @@ def program(graph: Graph, count: int, seed: int, is_plain: bool = False) -> str:
     for step, root in enumerate(roots):
         main.append(f"%r{step} = func.call @f{root}(%s{step}, %fuel) : {TYPE}")
         main.append(f"%m{step} = arith.shrui %r{step}, %fuel : i64 %s{step + 1} = arith.addi %m{step}, %s{step} : i64")
-    return "".join(functions) + "\n".join(main) + f"\nreturn %s{len(roots)} : i64\n}}\n"
+    return "".join(functions) + ("" if is_plain else HELPERS) + "\n".join(main) + f"\nreturn %s{len(roots)} : i64\n}}\n"
+
+
+def with_debug_scopes(text: str) -> str:
+    """Gives each function a scope, and each operation a location in it, which LLVM checks against each other."""
+    printed = pipe(text, MLIR_OPT, "--mlir-print-debuginfo", "--mlir-print-local-scope")
+    head, *functions = re.split(r"(?m)^(?=  func\.func)", printed)
+    scopes = [f"#scope{number} = #llvm.di_subprogram<id = distinct[{number + 1}]<>, compileUnit = #unit, scope = #file, "
+              f'name = "f{number}", file = #file, subprogramFlags = Definition, type = #type>\n' for number in range(len(functions))]
+    bodies = [re.sub(r'loc\(("<stdin>":[1-9]\d*:\d+)\)', rf"loc(fused<#scope{number}>[\1])", body) for number, body in enumerate(functions)]
+    return DEBUG_UNIT + "".join(scopes) + head + "".join(bodies)
+
+
+def split_off_inner(text: str) -> tuple[str, str]:
+    """The printed program without its nested module, and that module as a program."""
+    inner = re.search(r"(?ms)^  module @inner \{$(.*?)^  \}[^\n]*", text)
+    assert inner, "the nested module is gone"
+    return text.replace(inner[0], ""), inner[1]
 
 
 def pipe(text: str, *command: str) -> str:
@@ -112,7 +152,24 @@ def pipe(text: str, *command: str) -> str:
 
 
 def value(text: str) -> str:
-    return pipe(pipe(text, MLIR_OPT, *LOWER), RUNNER, "--entry-point-result=i64").strip()
+    # Lowering leaves blocks that are never reached as they are, and LLVM can't take them.
+    lowered = pipe(text, MLIR_OPT, *(["--canonicalize"] if re.search("no predecessors|never:", text) else []), *LOWER)
+    return pipe(lowered, RUNNER, "--entry-point-result=i64").strip()
+
+
+def fault(tool: str, flag: str, source: str, inlined: str, has_scopes: bool) -> str | None:
+    command = [tool, flag, "--allow-unregistered-dialect"]
+    located = {pipe(source, *command, "--mlir-print-debuginfo", f"--threads={threads}") for threads in (1, 8)}
+    if len(located) > 1:
+        return "the output depends on the threads"
+    if has_scopes:
+        pipe(pipe(located.pop(), MLIR_OPT, "--canonicalize", *LOWER, "--mlir-print-debuginfo"), TRANSLATE, "--mlir-to-llvmir")
+    if pipe(inlined, *command) != inlined:
+        return "a second run changes it"
+    parts = [(source, inlined)]
+    if "module @inner" in source:
+        parts = list(zip(*(split_off_inner(pipe(text, MLIR_OPT)) for text in parts[0])))
+    return "the value changed" if any(value(old) != value(new) for old, new in parts) else None
 
 
 def check(tool: str, seeds: int) -> bool:
@@ -120,13 +177,17 @@ def check(tool: str, seeds: int) -> bool:
     for name, graph in GRAPHS.items():
         calls = [0, 0]
         for seed in range(seeds):
-            source = program(graph, 40, seed)
+            source, has_scopes = program(graph, 40, seed), seed % 6 in (1, 2)
+            if has_scopes:
+                source = with_debug_scopes(source)
+            elif seed % 6 == 3:
+                # It has functions of the same names, which must not be taken for the outer ones.
+                source += f"module @inner {{\n{program(graph, 12, seed + 1)}}}\n"
             flag = ["--inline", "--inline=max-callee-size=400", "--inline=default-pipeline=''"][seed % 3]
-            outputs = {pipe(source, tool, flag, f"--threads={threads}") for threads in (1, 2, 8)}
-            inlined = outputs.pop()
-            if outputs or value(inlined) != value(source):
+            inlined = pipe(source, tool, flag, "--allow-unregistered-dialect")
+            if problem := fault(tool, flag, source, inlined, has_scopes):
                 failed += 1
-                print(f"{name}, seed {seed}: {'the output depends on the threads' if outputs else 'the value changed'}")
+                print(f"{name}, seed {seed}: {problem}")
             calls = [total + text.count("call") for total, text in zip(calls, (source, inlined))]
         print(f"{name}: {seeds} programs, {calls[1]} of {calls[0]} calls left")
         failed += calls[1] >= calls[0]
