@@ -196,7 +196,7 @@ def chain_of_public_calls(n: int) -> Lines:
     return call_chain(n, "")
 
 
-@shape(pipeline="inline")
+@shape(pipeline="inline{allow-unregistered}")
 def many_calls_in_one_block(n: int) -> Lines:
     yield "func.func private @same(%x: i32) -> i32 { return %x : i32 }"
     yield f"func.func private @fork(%c: i1) {{ cf.cond_br %c, ^a, ^b ^a: {EFFECT} return ^b: return }}"
