@@ -178,6 +178,22 @@ def many_twin_blocks(n: int) -> Lines:
     yield f"^end: {END}"
 
 
+@shape(1000)
+def guarded_calls_die_in_a_long_loop(n: int) -> Lines:
+    yield "func.func private @effect()\nfunc.func @f(%x: i32, %i: index, %j: index) {\n%no = arith.constant false"
+    yield "%late = scf.if %no -> i1 {\n%yes = arith.constant true\nscf.yield %yes : i1\n} else {\nscf.yield %no : i1\n}"
+    yield "%r = scf.for %k = %i to %j step %j iter_args(%v0 = %x) -> i32 {"
+    yield from (f"%v{i + 1} = arith.muli %v{i}, %x : i32" for i in range(n))
+    yield from ("scf.if %late {\nfunc.call @effect() : () -> ()\n}" for _ in range(n))
+    yield f"func.call @effect() : () -> ()\nscf.yield %v{n} : i32\n}}\nreturn\n}}"
+
+
+@shape(500, "symbol-dce")
+def modules_with_one_large_attribute(n: int) -> Lines:
+    yield f"#large = [@used, {each('{}', range(n))}]"
+    yield from (f"module @m{i} attributes {{test.a = #large}} {{\nfunc.func private @used()\n}}" for i in range(n))
+
+
 def call_chain(n: int, visibility: str) -> Lines:
     yield "func.func @f0(%x: i32) -> i32 { %r = call @f1(%x) : (i32) -> i32 return %r : i32 }"
     for i in range(1, n):

@@ -1,14 +1,15 @@
 //! `--verify-diagnostics`: holds diagnostics against comments such as `// expected-error@+1 {{cause}}`.
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
+use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use regex_lite::{Captures, Regex};
 
 use super::arguments::Checking;
 use super::report::Message;
 use super::source::{Part, Position, Source};
 use crate::diagnostics::Severity;
-use crate::hash::{HashMap, HashSet};
+use crate::hash::HashMap;
 
 const SYNTAX: &str =
     r"expected-(error|note|remark|warning)(-re)? *(?:@([+-][0-9]+|above|below|unknown))? *\{\{(.*)\}\}\s*$";
@@ -25,6 +26,21 @@ struct Expectation {
 }
 
 impl Expectation {
+    fn spelling(&self) -> (bool, &str) {
+        (self.pattern.is_some(), &self.text)
+    }
+
+    /// Something that every message which fits contains.
+    fn longest_literal(&self) -> &str {
+        match self.pattern {
+            None => &self.text,
+            Some(_) => pieces(&self.text)
+                .map(|(literal, _)| literal)
+                .max_by_key(|literal| literal.len())
+                .unwrap_or(""),
+        }
+    }
+
     fn fits(&self, message: &str) -> bool {
         match &self.pattern {
             None => message.contains(&self.text),
@@ -34,27 +50,50 @@ impl Expectation {
 }
 
 /// The expectations for one place.
-#[derive(Default)]
 struct Expected {
-    unmet: VecDeque<Expectation>,
-    /// One for each text. They excuse further messages.
-    met: Vec<Expectation>,
-    met_texts: HashSet<(bool, String)>,
+    /// Those with one text are together.
+    groups: Vec<Group>,
+    /// Finds the groups that a message may fit, by a piece of each one's text.
+    pieces: AhoCorasick,
+}
+
+struct Group {
+    alike: Vec<Expectation>,
+    /// How many of them have been met. Even when all have, they excuse further messages.
+    met: usize,
 }
 
 impl Expected {
-    fn meet(&mut self, message: &str) -> bool {
-        // From both ends, so that it is quick whether comments are stacked in the messages' order or against it.
-        let count = self.unmet.len();
-        let mut order = (0..count).map(|step| if step % 2 == 0 { step / 2 } else { count - 1 - step / 2 });
-        let found = order.find(|&index| self.unmet[index].fits(message));
-        let Some(found) = found.and_then(|index| self.unmet.remove(index)) else {
-            return self.met.iter().rev().any(|met| met.fits(message));
-        };
-        if self.met_texts.insert((found.pattern.is_some(), found.text.clone())) {
-            self.met.push(found);
+    fn new(mut expectations: Vec<Expectation>) -> Self {
+        expectations.sort_by(|first, second| first.spelling().cmp(&second.spelling()));
+        let mut groups = Vec::<Group>::new();
+        for expectation in expectations {
+            match groups.last_mut().filter(|last| last.alike[0].spelling() == expectation.spelling()) {
+                Some(last) => last.alike.push(expectation),
+                None => groups.push(Group { alike: vec![expectation], met: 0 }),
+            }
         }
-        true
+        let mut searcher = AhoCorasick::builder();
+        let pieces = searcher
+            .kind(Some(AhoCorasickKind::NoncontiguousNFA))
+            .build(groups.iter().map(|group| group.alike[0].longest_literal()));
+        Self { pieces: pieces.expect("the comments have fewer than 2^31 bytes"), groups }
+    }
+
+    fn meet(&mut self, message: &str) -> bool {
+        let candidates = self.pieces.find_overlapping_iter(message).map(|found| found.pattern().as_usize());
+        let fitting =
+            BTreeSet::from_iter(candidates).into_iter().filter(|&at| self.groups[at].alike[0].fits(message));
+        // The longest text that is still unmet, which leaves a vaguer one for another message.
+        let best = fitting.max_by_key(|&at| {
+            let Group { alike, met } = &self.groups[at];
+            (*met < alike.len(), alike[0].longest_literal().len())
+        });
+        best.inspect(|&at| self.groups[at].met += 1).is_some()
+    }
+
+    fn unmet(self) -> impl Iterator<Item = Expectation> {
+        self.groups.into_iter().flat_map(|group| group.alike.into_iter().skip(group.met))
     }
 }
 
@@ -65,10 +104,12 @@ pub(super) fn check(
     messages: Vec<Message>,
     checking: Checking,
 ) -> Vec<Message> {
-    let mut by_place = HashMap::<Place, Expected>::default();
+    let mut by_place = HashMap::<Place, Vec<_>>::default();
     for expectation in read(source, part) {
-        by_place.entry(expectation.place).or_default().unmet.push_back(expectation);
+        by_place.entry(expectation.place).or_default().push(expectation);
     }
+    let mut by_place: HashMap<_, _> =
+        by_place.into_iter().map(|(place, listed)| (place, Expected::new(listed))).collect();
     let error = |position, text| Message { severity: Severity::Error, position, text };
     let mut faults = Vec::new();
     for Message { severity, position, text } in messages {
@@ -79,7 +120,7 @@ pub(super) fn check(
             faults.push(error(position, format!("unexpected {severity}: {text}")));
         }
     }
-    let mut unmet: Vec<_> = by_place.into_values().flat_map(|expected| expected.unmet).collect();
+    let mut unmet: Vec<_> = by_place.into_values().flat_map(Expected::unmet).collect();
     unmet.sort_unstable_by_key(|expected| expected.written_at.line);
     faults.extend(unmet.into_iter().map(
         |Expectation { place: (severity, _), text, pattern, written_at }| {
@@ -141,13 +182,19 @@ fn expectation(captures: &Captures<'_>, line: Option<u32>, written_at: Position)
 }
 
 /// In an `-re` comment only what is in double braces is a regular expression.
-fn with_patterns(mut text: &str) -> String {
-    let mut pattern = String::new();
-    while let Some((literal, (inner, rest))) =
-        text.split_once("{{").and_then(|(literal, rest)| Some((literal, rest.split_once("}}")?)))
-    {
-        pattern += &format!("{}(?:{inner})", regex_lite::escape(literal));
-        text = rest;
-    }
-    pattern + &regex_lite::escape(text)
+fn with_patterns(text: &str) -> String {
+    pieces(text).map(|(literal, inner)| format!("{}(?:{inner})", regex_lite::escape(literal))).collect()
+}
+
+/// Each stretch of plain text in an `-re` comment, with what is in the double braces after it.
+fn pieces(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest.take()?;
+        let braced =
+            text.split_once("{{").and_then(|(literal, after)| Some((literal, after.split_once("}}")?)));
+        let Some((literal, (inner, after))) = braced else { return Some((text, "")) };
+        rest = Some(after);
+        Some((literal, inner))
+    })
 }

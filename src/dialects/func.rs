@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::require;
 use crate::Context;
-use crate::builtin::FunctionType;
+use crate::builtin::{DictionaryAttr, FunctionType, UnitAttr};
 use crate::ir::{
     Arity, Body, Constraint, Dialect, Format, NewOp, OpDef, OpId, OpParser, OpPrinter, ParseError, Property,
     Rewriter, require_types,
@@ -16,6 +16,8 @@ pub static DIALECT: Dialect =
 
 const VALUE: &str = "value";
 const PARAMETER_ATTRIBUTES: [Property; 2] = [Property::ARGUMENT_ATTRIBUTES, Property::RESULT_ATTRIBUTES];
+const CALL_PROPERTIES: [Property; 4] =
+    [Property::CALLEE, Property::NO_INLINE, Property::ARGUMENT_ATTRIBUTES, Property::RESULT_ATTRIBUTES];
 
 /// `func.func`: a function, or with an empty region the declaration of one.
 pub static FUNC: OpDef = OpDef::new("func.func").function().default_dialect("func");
@@ -90,7 +92,19 @@ fn call_directly(rewriter: &mut Rewriter<'_>, op: OpId) -> bool {
     call.property(Property::CALLEE.name(), name)
         .operands(arguments.iter().copied())
         .results(body.result_types(op));
-    body.attributes(op).inspect(|&attributes| _ = call.attributes(attributes));
+    // An attribute can't have the name of one of the call's properties. Only `no_inline` means the same there.
+    let (cx, mut kept) = (rewriter.context(), Vec::new());
+    for entry in body.attributes(op).into_iter().flat_map(|attributes| cx.get(attributes).entries()) {
+        let is_named = |property: &&Property| property.name().as_bytes() == cx.get(entry.name).as_bytes();
+        match CALL_PROPERTIES.iter().find(is_named).map(Property::name) {
+            None => kept.push(*entry),
+            Some(name) if name == Property::NO_INLINE.name() => _ = call.property(name, UnitAttr::new(cx)),
+            Some(_) => {}
+        }
+    }
+    if !kept.is_empty() {
+        call.attributes(DictionaryAttr::new(cx, &kept).expect("they were in a dictionary"));
+    }
     for name in PARAMETER_ATTRIBUTES.map(|property| property.name()) {
         body.property(op, name).inspect(|&value| _ = call.property(name, value));
     }

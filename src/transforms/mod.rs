@@ -7,6 +7,7 @@ mod cse;
 mod equivalence;
 mod inline;
 mod patterns;
+mod references;
 mod symbol_dce;
 
 pub use canonicalize::Canonicalize;

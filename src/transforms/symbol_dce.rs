@@ -1,7 +1,8 @@
 //! Removes the functions and modules that nothing refers to.
 
+use super::references::Leads;
 use super::require_module;
-use crate::builtin::{OpaqueAttr, OpaqueType, Piece, StringAttr, SymbolRefAttr};
+use crate::builtin::{StringAttr, SymbolRefAttr};
 use crate::diagnostics::Diagnostic;
 use crate::exec::CancelToken;
 use crate::hash::{HashMap, HashSet};
@@ -9,7 +10,7 @@ use crate::ir::{Body, OpId, SymbolTable, Trait, Visibility, deeper};
 use crate::pages::Id;
 use crate::pass::{Pass, PassContext};
 use crate::uniquer::Identified;
-use crate::{Attribute, Context, Handle, Type};
+use crate::{Attribute, Context, Handle};
 
 /// `symbol-dce`: removes the functions and modules that can't be referred to from outside, and that nothing which
 /// stays refers to. It runs on a module.
@@ -51,11 +52,13 @@ pub(super) fn remove_dead_symbols(
     pass: &PassContext<'_>,
     is_removable: IsRemovable,
 ) -> u64 {
-    let (cx, token, (modules, live, pending)) = (pass.context(), pass.cancel_token(), Default::default());
-    let mut search = Search { cx, token, is_removable, modules, live, pending };
+    let (cx, token, (leads, modules, live, pending)) =
+        (pass.context(), pass.cancel_token(), Default::default());
+    let mut search = Search { cx, token, is_removable, leads, modules, live, pending };
     // A body that an earlier pass has put in place of a nested one doesn't know yet that it is nested.
     let is_nested = module.is_nested() || pass.is_nested;
-    search.add_module(module, !is_nested || module.visibility(cx, module.root()) == Visibility::Private);
+    // Even if it is private, what is beside a nested module may refer into it.
+    search.add_module(module, !is_nested);
     search.run();
     if token.is_cancelled() {
         return 0;
@@ -82,6 +85,7 @@ struct Search<'a> {
     cx: &'a Context,
     token: &'a CancelToken,
     is_removable: IsRemovable,
+    leads: Leads,
     modules: Vec<Module<'a>>,
     live: HashSet<(ModuleId, OpId)>,
     /// Operations that stay, and whose references are yet to be followed.
@@ -147,22 +151,10 @@ impl<'a> Search<'a> {
             if !self.modules[module.0].seen.insert(value) {
                 continue;
             }
-            cx.for_each_child(value, |child| values.push(child));
+            let Some(parts) = self.leads.of(cx, value, self.token) else { continue };
+            values.extend(parts);
             if let Some(reference) = Attribute::from_id(value).get::<SymbolRefAttr>(cx) {
                 self.keep_path(module, [reference.root()].iter().chain(reference.nested()).copied());
-            }
-            let in_attribute =
-                Attribute::from_id(value).get::<OpaqueAttr>(cx).into_iter().flat_map(OpaqueAttr::pieces);
-            let in_type = Type::from_id(value).get::<OpaqueType>(cx).into_iter().flat_map(OpaqueType::pieces);
-            for piece in in_attribute.chain(in_type) {
-                if let Piece::Text(text) = piece {
-                    let starts = text.match_indices('@').map(|(at, _)| &text[at..]);
-                    values.extend(
-                        starts
-                            .filter_map(|start| crate::text::leading_symbol_reference(cx, start))
-                            .map(Identified::id),
-                    );
-                }
             }
         }
     }

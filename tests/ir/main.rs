@@ -21,3 +21,4 @@ mod programs;
 mod roles;
 mod support;
 mod text;
+mod unseen_uses;

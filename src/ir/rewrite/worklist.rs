@@ -14,6 +14,8 @@ use crate::ir::{BlockId, Body, Junction, OpId, Table, ValueId};
 const CHEAP: usize = 16;
 /// An operation that has been rewritten this many times over waits for everything else, since rules may undo each other.
 const MAX_GENERATION: u8 = 64;
+/// A choice that is listed more often than this waits longer and longer, since a look at it may go through all that is in it.
+const PROMPT_LOOKS: u8 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Item {
@@ -40,6 +42,8 @@ struct Entry {
     state: State,
     /// How many rewrites in a row have led to it.
     generation: u8,
+    /// How often it has been listed again.
+    looks: u8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -84,7 +88,7 @@ impl Worklist {
     pub(crate) fn place(&mut self, item: Item, position: usize) {
         match item {
             Item::Op(op) => {
-                self.ops[op] = Entry { position: narrow(position), state: State::Listed, generation: 0 }
+                self.ops[op] = Entry { position: narrow(position), state: State::Listed, ..Entry::default() }
             }
             Item::Receiver(value) => *self.receivers.grown(value) = true,
             Item::Block(block) => *self.blocks.grown(block) = true,
@@ -152,7 +156,8 @@ impl Worklist {
     /// Lists an operation that was just made, beside `neighbour`.
     pub(super) fn add(&mut self, body: &Body, op: OpId, neighbour: OpId) {
         let generation = self.current.map_or(0, |current| self.entry(current).generation.saturating_add(1));
-        *self.ops.grown(op) = Entry { position: self.position(neighbour), state: State::Idle, generation };
+        *self.ops.grown(op) =
+            Entry { position: self.position(neighbour), state: State::Idle, generation, looks: 0 };
         self.list(body, op);
     }
 
@@ -167,11 +172,15 @@ impl Worklist {
         let entry = &mut self.ops[op];
         entry.state = State::Listed;
         entry.generation = entry.generation.saturating_add((self.current == Some(op)).into());
+        entry.looks = entry.looks.saturating_add(1);
         // Looking at a choice takes a look into what it chooses between.
         let is_choice = !body.regions(op).is_empty() || body.successors(op).len() > 1;
         let tier = match entry.generation {
             MAX_GENERATION.. => u8::MAX,
-            _ => tier(cost(body, Item::Op(op))).max(is_choice.into()),
+            _ if is_choice => {
+                tier(cost(body, Item::Op(op))).max((1 + entry.looks / PROMPT_LOOKS).ilog2() as u8 + 1)
+            }
+            _ => tier(cost(body, Item::Op(op))),
         };
         self.again.push(Reverse(Waiting { tier, position: entry.position, item: Item::Op(op) }));
     }

@@ -129,6 +129,7 @@ fn errors_in(
         token,
         is_visible,
         visible: Vec::with_capacity(body.values.len()),
+        unreached: None,
         nested: Vec::new(),
     };
     match verifier.op(body.root(), nesting) {
@@ -157,6 +158,8 @@ struct Verifier<'a> {
     is_visible: Table<ValueId, bool>,
     /// The values that are marked, in the order that they were.
     visible: Vec<ValueId>,
+    /// The innermost block around here that can't be reached.
+    unreached: Option<BlockId>,
     nested: Vec<(&'a Body, usize)>,
 }
 
@@ -183,11 +186,18 @@ impl<'a> Verifier<'a> {
             }
             return Ok(());
         }
-        if let Some(index) = body.operands(op).iter().position(|&operand| !self.is_visible[operand]) {
+        if let Some(index) = body.operands(op).iter().position(|&operand| !self.may_use(op, operand)) {
             return Err(self.not_dominated(op, index));
         }
         self.alone(op).map_err(|message| self.error(op, &message))?;
         if body.regions(op).is_empty() { Ok(()) } else { self.regions(op, nesting) }
+    }
+
+    /// Directly in a block that can't be reached, a use may come before its definition.
+    fn may_use(&self, op: OpId, value: ValueId) -> bool {
+        let is_unreached = |block: Option<BlockId>| block.is_some() && block == self.unreached;
+        self.is_visible[value]
+            || is_unreached(self.body.parent_block(op)) && is_unreached(self.body.defining_block(value))
     }
 
     /// An operation that is no function, and doesn't say what it does, may have symbols of its own.
@@ -244,13 +254,23 @@ impl<'a> Verifier<'a> {
         }
         body.blocks(region).try_for_each(|block| self.terminator(owner, block))?;
         dominance.tree(body, region).walk(self, |this, block| this.block(block, nesting))?;
-        // As in MLIR, anything in the region dominates code that can't be reached.
+        // As in MLIR, every other block of the region dominates one that can't be reached.
         let mut unreachable = body.blocks(region).filter(|&block| !dominance.is_reachable(block)).peekable();
         if unreachable.peek().is_some() {
             self.show_all(region);
-            unreachable.try_for_each(|block| self.block(block, nesting))?;
+            unreachable.try_for_each(|block| self.unreached_block(block, nesting))?;
         }
         self.forget_from(outer);
+        Ok(())
+    }
+
+    /// A use in a region of one of its operations must still come after its definition.
+    fn unreached_block(&mut self, block: BlockId, nesting: usize) -> Verdict {
+        let body = self.body;
+        body.ops(block).flat_map(|op| body.results(op)).for_each(|result| self.is_visible[result] = false);
+        let outer = self.unreached.replace(block);
+        self.block(block, nesting)?;
+        self.unreached = outer;
         Ok(())
     }
 
