@@ -14,6 +14,8 @@ mod replace;
 #[cfg(feature = "serde")]
 mod saving;
 #[cfg(feature = "serde")]
+mod stored_kinds;
+#[cfg(feature = "serde")]
 mod versions;
 
 use std::fmt::{Debug, Display};

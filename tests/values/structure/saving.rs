@@ -1,12 +1,11 @@
 //! The saved form: what it keeps, and how bad data is refused.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::hash::Hasher;
-use std::path::PathBuf;
 
 use ipse::affine::{AffineExpr, AffineMap, IntegerSet, Relation};
 use ipse::builtin::*;
-use ipse::structure::{Decoder, Encoder, Fingerprint, Kinds, Saved, Structure, StructureError};
+use ipse::structure::{Fingerprint, Kinds, Saved, Structure, StructureError};
 use ipse::{Attribute, Context, Handle, Kind, Trace, Type};
 use serde::Deserialize;
 use serde::de::value::{BytesDeserializer, Error};
@@ -14,6 +13,7 @@ use siphasher::sip128::{Hasher128, SipHasher13};
 
 use super::assert_fails;
 use super::kinds::*;
+use super::stored_kinds::{Module, Version};
 
 #[derive(Debug, PartialEq, Trace)]
 struct Sample {
@@ -112,25 +112,6 @@ fn the_sample_of_version_1_loads_and_equal_values_give_its_fingerprint() {
 
         let distinct: Attribute = cx.load(&stored.2, &all()).unwrap();
         assert_eq!(distinct.display(&cx).to_string(), "distinct[0]<true>");
-    }
-}
-
-/// Has what version 2 added: an exact name, a set, a path, and a shape.
-#[derive(Debug, PartialEq, Eq, Hash, Kind)]
-#[ipse(name = "test.module")]
-struct Module<T>(T, BTreeSet<PathBuf>, Version);
-
-#[derive(Debug, PartialEq, Eq, Hash, Trace)]
-#[ipse(custom_structure)]
-struct Version((u8, Option<char>, Vec<i32>, String));
-
-impl Structure for Version {
-    fn encode(&self, encoder: &mut Encoder<'_>) {
-        self.0.encode(encoder);
-    }
-
-    fn decode(decoder: &mut Decoder<'_>) -> Result<Self, StructureError> {
-        Structure::decode(decoder).map(Self)
     }
 }
 

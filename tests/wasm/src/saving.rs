@@ -3,13 +3,16 @@
 #[allow(dead_code)]
 #[path = "../../values/structure/kinds.rs"]
 mod kinds;
+#[path = "../../values/structure/stored_kinds.rs"]
+mod stored_kinds;
 
 use std::collections::HashMap;
 
+use ipse::builtin::IndexType;
 use ipse::structure::Saved;
 use ipse::{Attribute, Context, Handle, Trace, Type};
 
-/// The file was written where a `usize` has 64 bits.
+/// The files were written where a `usize` has 64 bits.
 #[unsafe(no_mangle)]
 extern "C" fn check_saved_values_and_fingerprints() {
     #[derive(Trace)]
@@ -23,5 +26,9 @@ extern "C" fn check_saved_values_and_fingerprints() {
     let cx = Context::new();
     let sample: Sample = cx.load(&saved, &kinds::all()).unwrap();
     assert_eq!(cx.fingerprint(&sample).unwrap().to_string(), fingerprint);
-    assert_eq!(cx.save(&sample).unwrap(), saved);
+
+    type Module = stored_kinds::Module<Handle<IndexType>>;
+    let saved: Saved = serde_json::from_str(include_str!("../../values/structure/version-2.json")).unwrap();
+    let root: (Sample, Handle<Module>) = cx.load(&saved, &kinds::all().with::<Module>()).unwrap();
+    assert_eq!(cx.save(&root).unwrap(), saved);
 }
