@@ -1,5 +1,7 @@
 //! Finds the symbols that attributes and types mention.
 
+use std::collections::hash_map::Entry;
+
 use smallvec::SmallVec;
 
 use crate::builtin::{OpaqueAttr, OpaqueType, Piece, SymbolRefAttr};
@@ -32,8 +34,8 @@ impl Leads {
                 parts.retain(|part| !matches!(self.0[part], Lead::Nowhere));
                 let leads = !parts.is_empty() || Attribute::from_id(value).is::<SymbolRefAttr>(cx);
                 self.0.insert(value, if leads { Lead::Through(parts) } else { Lead::Nowhere });
-            } else if !self.0.contains_key(&value) {
-                self.0.insert(value, Lead::Pending);
+            } else if let Entry::Vacant(unseen) = self.0.entry(value) {
+                unseen.insert(Lead::Pending);
                 let parts = parts_of(cx, value);
                 stack.push((value, Some(parts.clone())));
                 stack.extend(parts.into_iter().map(|part| (part, None)));
