@@ -47,6 +47,7 @@ pub use set_once::{AlreadySet, SetOnce};
 pub use statistics::{KindStatistics, Statistics};
 pub use symbols::{RawSymbol, SymbolTable};
 use trace::Growth;
+pub(crate) use trace::with_tuples;
 pub use trace::{Trace, Tracer};
 
 use crate::pages::{Directory, Stamp};

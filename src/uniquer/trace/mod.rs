@@ -10,6 +10,7 @@ use std::fmt;
 
 pub(crate) use bytes::{Address, Allocation, Counted, Growth};
 pub(crate) use cells::Patience;
+pub(crate) use standard::with_tuples;
 
 use crate::pages::Id;
 
