@@ -269,15 +269,15 @@ fn bound_by_name(item: &Item<'_>, outer: &TypePath, position: usize) -> Option<W
         _ => return None,
     };
     let PathArguments::AngleBracketed(list) = &last.arguments else { return None };
-    let (first, element) =
-        list.args.iter().enumerate().find(|(_, it)| matches!(it, GenericArgument::Type(_)))?;
+    let first_type = list.args.iter().enumerate().find(|(_, it)| matches!(it, GenericArgument::Type(_)));
+    let (_, element) = first_type.filter(|&(first, _)| first == position)?;
     let is_parameter = |argument: &GenericArgument| {
         item.input.generics.type_params().any(|it| it.ident == argument.to_token_stream().to_string())
     };
     // Asking the wrapper itself is exact, but goes round in a circle if it may hold the item.
     if item.derive != Derive::Kind && list.args.iter().all(is_parameter) {
         let ipse = &item.options.ipse;
-        return (first == position).then(|| parse_quote!(#outer: #ipse::structure::Structure));
+        return Some(parse_quote!(#outer: #ipse::structure::Structure));
     }
-    (first == position).then(|| parse_quote!(#element: #bound))
+    Some(parse_quote!(#element: #bound))
 }

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::printer::needs_dictionary;
 use super::{OpParser, OpPrinter, Operand, ParseError, PrinterCore};
 use crate::ir::{Body, Format, NewOp, OpId, Trait};
 use crate::{Context, Type};
@@ -98,13 +99,8 @@ impl Format {
         op: OpId,
     ) -> Option<()> {
         let (def, operands, mut results) = (body.def(op), body.own_operands(op), body.result_types(op));
-        let slots = body.slots(op);
-        let has_extras = body.attributes(op).is_some()
-            || def
-                .properties
-                .iter()
-                .zip(slots)
-                .any(|(property, value)| value.is_some() && !Self::names(format, property.name));
+        let is_shown = |name: &str| Self::names(format, name);
+        let has_extras = needs_dictionary(body, op, is_shown);
         let require = |holds: bool| holds.then_some(());
         require(!has_extras || Self::has_dictionary(format))?;
         // How many operands have been written, and how many have had their types written.
@@ -143,17 +139,14 @@ impl Format {
                 }
                 Self::Property(name) => {
                     let slot = def.slot(name)?;
-                    if slots[slot].is_none() {
+                    if body.slots(op)[slot].is_none() {
                         require(def.properties[slot].form.shows_absence())?;
                         continue;
                     }
                     OpPrinter { cx, body, core }.property_after(if has_space { " " } else { "" }, op, name);
                 }
                 Self::Attributes if !has_extras => {}
-                Self::Attributes => {
-                    _ = OpPrinter { cx, body, core }
-                        .attributes_after(" ", op, |name| Self::names(format, name))
-                }
+                Self::Attributes => OpPrinter { cx, body, core }.text(" ").attributes_except(op, &is_shown),
                 Self::SharedType | Self::OperandType | Self::ImpliedOperandType(_) => {
                     let ty = if let Self::ImpliedOperandType(implied) = element {
                         implied(cx)

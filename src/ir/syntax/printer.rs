@@ -211,18 +211,14 @@ impl<'a> OpPrinter<'a> {
         op: OpId,
         is_shown: impl Fn(&str) -> bool,
     ) -> &mut Self {
-        let body = self.body;
-        let mut properties = body.def(op).properties.iter().zip(body.slots(op));
-        if body.attributes(op).is_some()
-            || properties.any(|(property, value)| value.is_some() && !is_shown(property.name))
-        {
+        if needs_dictionary(self.body, op, &is_shown) {
             self.text(lead).attributes_except(op, &is_shown);
         }
         self
     }
 
     #[inline(never)]
-    fn attributes_except(&mut self, op: OpId, is_shown: &dyn Fn(&str) -> bool) {
+    pub(super) fn attributes_except(&mut self, op: OpId, is_shown: &dyn Fn(&str) -> bool) {
         let (cx, body) = (self.cx, self.body);
         let mut entries = SmallVec::<[(&[u8], Attribute); 4]>::new();
         for (property, &value) in body.def(op).properties.iter().zip(body.slots(op)) {
@@ -273,6 +269,14 @@ impl<'a> OpPrinter<'a> {
             Form::Flags(flags) => self.text(&flags.spelling(flags.read(cx, value).expect(VERIFIED))),
         }
     }
+}
+
+/// Whether the operation has attributes, or a property that its syntax doesn't show.
+#[inline(always)]
+pub(super) fn needs_dictionary(body: &Body, op: OpId, is_shown: impl Fn(&str) -> bool) -> bool {
+    let mut properties = body.def(op).properties.iter().zip(body.slots(op));
+    body.attributes(op).is_some()
+        || properties.any(|(property, value)| value.is_some() && !is_shown(property.name))
 }
 
 /// It is most often the very same constant, which saves comparing the bytes.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 
 use crate::Context;
-use crate::builtin::spelling::{continues_identifier, starts_identifier};
+use crate::builtin::spelling::starts_identifier;
 use crate::hash::{HashMap, Seeded};
 use crate::ir::{BlockId, Body, OpId, RegionId, Table, Text, ValueId, deeper};
 use crate::text::PrintOptions;
@@ -233,7 +233,7 @@ fn next(counter: &mut u32) -> u32 {
 #[inline]
 fn make_legal(word: &mut String) {
     let name = word.strip_prefix('%').unwrap_or(word);
-    let is_legal = |byte: u8| continues_identifier(byte) || byte == b'-';
+    let is_legal = |byte| all_continue_value_name(&[byte]);
     let is_argument =
         name.strip_prefix("arg").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
     if is_argument
